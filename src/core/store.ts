@@ -1,0 +1,99 @@
+import type { KeepError } from './errors.js'
+import type { Awaitable, Entry } from './types.js'
+
+/** The version of the {@link StoredEntry} layout. */
+export const FORMAT = 1
+
+/** Names a document. A keeper without a scope has the scope `''`. */
+export interface DocumentId {
+  scope: string
+  key: string
+}
+
+/** Every document, those of one scope, or a single one. */
+export type DocumentFilter = { scope?: string; key?: undefined } | DocumentId
+
+/**
+ * An entry as a store holds it. It is never changed: an edit puts a new one and removes the one it
+ * replaces, so no writer can overwrite what it has not seen. A store needs to understand only `id`.
+ */
+export interface StoredEntry extends Entry {
+  id: string
+  format: number
+  /** The app's `version` option. */
+  version: number
+  /** When it was edited or dropped, in milliseconds since 1970. */
+  at: number
+  ttl?: number
+  /** The tab that wrote it. */
+  tab: string
+  /** Fingerprints of the baseline values that it was made over. Empty if they are unknown. */
+  base: number[]
+  /** Ids of the entries that its writer saw and replaced. */
+  replaces: string[]
+  /** Set on what is kept only for `recover()`. */
+  dropped?: boolean
+  /** Set on what is no edit, and is stored only because of the `whole` option. */
+  untouched?: boolean
+}
+
+/** All that is known of an entry that a store cannot read. */
+export interface DamagedEntry {
+  id: string
+}
+
+export type Found = StoredEntry | DamagedEntry
+
+/**
+ * Where documents rest on this device. Calls take effect in the order in which they were made, and a
+ * method that returns no promise has finished when it returns.
+ *
+ * @example
+ * import { storeTests } from 'keepstate/testing'
+ * for (const [name, check] of storeTests(() => myStore())) test(name, check)
+ */
+export interface Store {
+  /** Throws if it cannot read. If it can read only a part, it returns that and calls `incomplete`. */
+  read(document: DocumentId, incomplete?: (error: KeepError) => void): Awaitable<(StoredEntry | DamagedEntry)[]>
+  /** Adds entries and removes others by id, all or nothing. Finishes when that is committed. */
+  write(document: DocumentId, put: StoredEntry[], remove: string[]): Awaitable<void>
+  erase(filter: DocumentFilter): Awaitable<void>
+  /** The documents that have entries. */
+  list(): Awaitable<DocumentId[]>
+  /** For a store that learns of outside changes by itself. Returns a function that stops watching. */
+  watch?(document: DocumentId, changed: () => void): () => void
+  /** Says that other tabs cannot reach this data, so each tab must erase its own on `forget()`. */
+  perTab?: boolean
+  /** Identifies the store to other tabs, so that `forget({ store })` reaches their keepers of it and no others. */
+  name?: string
+}
+
+export const matches = ({ scope, key }: DocumentFilter, document: DocumentId): boolean =>
+  (scope ?? document.scope) === document.scope && (key ?? document.key) === document.key
+
+const isListOf = (list: unknown, type: string): boolean => Array.isArray(list) && list.every((item) => typeof item === type)
+
+export function isReadable(found: Found): found is StoredEntry {
+  const entry = found as StoredEntry
+  return (
+    entry.format === FORMAT &&
+    isListOf(entry.path, 'string') &&
+    isListOf(entry.replaces, 'string') &&
+    Array.isArray(entry.base) &&
+    isListOf([entry.at, entry.version], 'number') &&
+    ('value' in entry || !!entry.removed)
+  )
+}
+
+/** Whether an entry is from a later release of keepstate or of the app. */
+export const isNewer = (found: Found, version = Infinity): boolean =>
+  (found as StoredEntry).format > FORMAT || (found as StoredEntry).version > version
+
+/** When the last of these entries was edited. */
+export const lastEdit = (entries: StoredEntry[]): number => entries.reduce((last, { at }) => Math.max(last, at), 0)
+
+export const documentKey = ({ scope, key }: DocumentId): string => JSON.stringify([scope, key])
+
+export const distinctDocuments = (documents: DocumentId[]): DocumentId[] => [
+  ...new Map(documents.map(({ scope, key }) => [documentKey({ scope, key }), { scope, key }])).values(),
+]

@@ -1,0 +1,73 @@
+import { KeepError } from '../../core/errors.js'
+import type { Awaitable } from '../../core/types.js'
+import { attribute, contains, listen, treeOf } from './dom.js'
+import { isSignIn } from './outcomes.js'
+import type { FormKeeper } from './types.js'
+
+export interface FetchSubmitOptions {
+  headers?: HeadersInit | (() => Awaitable<HeadersInit>)
+  /** Whether the page goes where the server redirects to. Default: true. */
+  followRedirect?: boolean
+  /** Gets the response of a successful submit, once the draft is dropped. */
+  onResult?(response: Response): unknown
+  /** Gets a `KeepError` with the code `submit`, and the response if there was one. Default: `console.error`. */
+  onError?(error: KeepError, response?: Response): unknown
+}
+
+/** The request that the browser would have made. */
+function toRequest(form: HTMLFormElement, submitter: HTMLElement | null): [URL, RequestInit] {
+  const setting = (name: string): string => submitter?.getAttribute(`form${name}`) ?? attribute(form, name) ?? ''
+  const url = new URL(setting('action') || location.href, document.baseURI)
+  const data = new FormData(form, submitter)
+  const encoded = new URLSearchParams([...data].map(([name, value]) => [name, typeof value === 'string' ? value.replace(/\r?\n/g, '\r\n') : value.name]))
+  if (/^post$/i.test(setting('method'))) return [url, { method: 'POST', body: /multipart/i.test(setting('enctype')) ? data : encoded }]
+  url.search = String(encoded)
+  return [url, {}]
+}
+
+/**
+ * Sends a kept form with `fetch` instead of leaving the page, so that a failure costs nothing. Returns a
+ * function that stops it; it also ends with the keeper.
+ *
+ * @example
+ * submitWithFetch(keepForm('#contact'), { headers: { 'X-CSRF-Token': token }, onResult: showThanks, onError: showProblem })
+ */
+export function submitWithFetch(keeper: FormKeeper, options: FetchSubmitOptions = {}): () => void {
+  const { headers, followRedirect = true, onResult, onError = (error) => console.error(error) } = options
+  const ended = new AbortController()
+  let isSending = false
+
+  async function send([url, request]: [URL, RequestInit]): Promise<Response> {
+    const response = await fetch(url, { ...request, headers: (typeof headers === 'function' ? await headers() : headers) ?? {} })
+    const needsSignIn = response.redirected && isSignIn(response.url, keeper.fields())
+    if (response.ok && !needsSignIn) return response
+    throw new KeepError('submit', needsSignIn ? 'the server asked to sign in' : `the server answered ${response.status}`, { cause: response })
+  }
+
+  async function onSubmit(event: SubmitEvent): Promise<void> {
+    const form = event.target as HTMLFormElement
+    const isOurs = contains(keeper.element, form) || contains(form, keeper.element)
+    if (!isOurs || event.defaultPrevented || /^dialog$/i.test(event.submitter?.getAttribute('formmethod') ?? attribute(form, 'method') ?? '')) return
+    event.preventDefault()
+    if (isSending) return
+    isSending = true
+    let response: Response | undefined
+    let failure: KeepError | undefined
+    try {
+      response = await keeper.submitting(send(toRequest(form, event.submitter)), form)
+    } catch (cause) {
+      failure = cause instanceof KeepError ? cause : new KeepError('submit', String(cause), { cause })
+      if (failure.cause instanceof Response) response = failure.cause
+    }
+    isSending = false
+    await (failure ? onError(failure, response) : onResult?.(response!))
+    if (followRedirect && response?.ok && response.redirected) location.assign(response.url)
+  }
+
+  listen(treeOf(keeper.element), ['submit'], onSubmit, ended.signal, false)
+  const unsubscribe = keeper.subscribe(({ phase }) => phase === 'destroyed' && ended.abort())
+  return () => {
+    ended.abort()
+    unsubscribe()
+  }
+}

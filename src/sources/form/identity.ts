@@ -1,0 +1,33 @@
+// Which form this is, and which page and record it is on.
+import { KeepError } from '../../core/errors.js'
+import { attribute, findAll, treeOf } from './dom.js'
+
+const TRACKING = /^(utm_|mc_|pk_|mtm_|hsa_|_hs|_g[al]$|mkt_tok$|gad_|igshid$|srsltid$|[gw]braid$|(fb|g|d|y|tt|tw)clid$|msclkid$)/i
+
+export function findRoot(target: string | Element): HTMLElement {
+  const root = typeof target === 'string' ? globalThis.document?.querySelector(target) : target
+  if (root?.nodeType !== 1) throw new KeepError('usage', `found no form for ${target}; it must be in the page first`)
+  return root as HTMLElement
+}
+
+function describe(root: Element): string {
+  const action = attribute(root, 'action')
+  const label = attribute(root, 'id') || attribute(root, 'name') || root.localName
+  return action ? `${label}>${action.split(/[?#;]/)[0]}` : label
+}
+
+/** Tells a form from the others on its page, and stays the same when it comes back under another address. */
+export function formIdentity(root: HTMLElement): string {
+  const identity = describe(root)
+  const { host } = treeOf(root) as unknown as Partial<ShadowRoot>
+  const index = findAll(treeOf(root), root.localName).filter((other) => describe(other) === identity).indexOf(root)
+  return (host ? `${formIdentity(host as HTMLElement)}/` : '') + (index > 0 ? `${identity}:${index + 1}` : identity)
+}
+
+/** The address without what does not choose a page or record: tracking, the order of parameters, an anchor. */
+export function pageIdentity(): string {
+  const parameters = new URLSearchParams([...new URLSearchParams(location.search)].filter(([name]) => !TRACKING.test(name)))
+  parameters.sort()
+  const query = String(parameters)
+  return location.pathname + (query && `?${query}`) + (/^#[!/]|=/.test(location.hash) ? location.hash : '')
+}

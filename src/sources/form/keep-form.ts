@@ -1,0 +1,139 @@
+import { KeepError } from '../../core/errors.js'
+import type { Engine } from '../../core/keeper.js'
+import { DAY } from '../../core/timers.js'
+import { createKeeper } from '../../keep.js'
+import { attribute } from './dom.js'
+import { findRoot, formIdentity, pageIdentity } from './identity.js'
+import { noteName, readLanding, watchNativeSubmit } from './native-submit.js'
+import { createOutcomes } from './outcomes.js'
+import { watchPageSubmits } from './page-submit.js'
+import { isKept, scan } from './scan.js'
+import { createFormSource } from './source.js'
+import type { FormKeeper, FormOptions } from './types.js'
+
+/** For each form keeper: ends it if a new one for this element takes over from it. */
+const successions = new Set<(root: Element, key: string) => void>()
+
+/**
+ * Saves what is entered in a form, or in any element with controls in it, and brings it back next time.
+ *
+ * @example
+ * keepForm('#application')
+ */
+export function keepForm(target: string | Element, options: FormOptions = {}): FormKeeper {
+  return attach(target, options)
+}
+
+function attach(target: string | Element, options: FormOptions, isFollowing?: boolean): FormKeeper {
+  const firstRoot = findRoot(target)
+  try {
+    scan(document.createElement('input'), options)
+  } catch (cause) {
+    if ((cause as Error).name === 'SyntaxError') throw new KeepError('usage', (cause as Error).message, { cause })
+  }
+  const identity = formIdentity(firstRoot)
+  const note = noteName(options.scope, identity)
+  const landing = readLanding(note, firstRoot)
+  const defaultKey = `${pageIdentity()} ${identity}`
+  const key = options.key ?? (landing?.outcome === 'rejected' ? landing.key : defaultKey)
+  const ended = new AbortController()
+  const { signal } = ended
+  let successor: FormKeeper | undefined
+
+  function find(): HTMLElement | null {
+    return typeof target === 'string' ? document.querySelector(target) : document.getElementById(attribute(firstRoot, 'id') ?? '')
+  }
+
+  function findReplacement(): HTMLElement | undefined {
+    const found = find()
+    if (!found || options.key || `${pageIdentity()} ${formIdentity(found)}` === defaultKey) return found ?? undefined
+    // Another page or record has the same selector, and must not get this draft.
+    queueMicrotask(() => {
+      if (!signal.aborted && find() === found) successor = attach(typeof target === 'string' ? target : found, options, true)
+    })
+    return undefined
+  }
+
+  function giveWay(root: Element, newKey: string): void {
+    const hasMoved = isFollowing || !firstRoot.isConnected
+    if (hasMoved ? find() === root : source.root === root && newKey !== key) engine.keeper.destroy()
+  }
+
+  const source = createFormSource(
+    firstRoot,
+    options,
+    { report: (topic, error) => engine.report(topic, error), pass: (topic) => engine.pass(topic) },
+    { signal, findReplacement, onRescan: () => outcomes.checkDoubt() },
+  )
+
+  const ownLanding = landing?.key === key && options.dropOnSubmit !== false ? landing : undefined
+  let sent = ownLanding?.outcome === 'sent' ? ownLanding : undefined
+
+  function dropSent(): void {
+    const { at, names } = sent ?? { at: 0 }
+    if (at) engine.drop(engine.entries().filter((entry) => entry.at <= at && (!names || names.includes(entry.path[0]!))))
+    sent = undefined
+  }
+
+  const engine: Engine = createKeeper(source, { ...options, key, ttl: options.ttl ?? 30 * DAY, only: undefined, exclude: undefined } as never, dropSent)
+  const outcomes = createOutcomes(engine, source, options, signal)
+  watchNativeSubmit(engine, outcomes, note, signal)
+  watchPageSubmits(outcomes, signal)
+
+  for (const succession of successions) succession(firstRoot, key)
+  successions.add(giveWay)
+  const { watch } = source
+  source.watch = (changed) => {
+    const stop = watch!(changed) as () => void
+    return () => {
+      stop()
+      ended.abort()
+      successions.delete(giveWay)
+    }
+  }
+  engine.start()
+  if (engine.keeper.status.phase === 'destroyed') (ended.abort(), successions.delete(giveWay))
+  if (ownLanding?.outcome === 'rejected' && ownLanding.wasDropped) engine.keeper.recover()
+
+  const { keeper } = engine
+  return {
+    ...(keeper as unknown as FormKeeper),
+    get status() {
+      return keeper.status
+    },
+    get element() {
+      return source.root
+    },
+
+    save(asked) {
+      // Asking for a save says that what a script has set is meant to be kept.
+      if (source.taking === 'baseline') source.taking = 'edit'
+      return keeper.save(asked)
+    },
+
+    set(values) {
+      source.sweep()
+      return keeper.set(values)
+    },
+
+    destroy: () => (successor?.destroy(), keeper.destroy()),
+
+    fields() {
+      source.sweep()
+      return source.controls.map((control) => {
+        const { name, element, reason } = control
+        const field = source.fields.byName.get(name)
+        const hasCard = reason === 'kept' && !!field?.cards.size && String(field.value) !== String(field.seen)
+        return { name, element, kept: isKept(control) && !(hasCard && !field.value), reason: hasCard ? 'card-number' : reason }
+      })
+    },
+
+    async submitting(request, form) {
+      const succeed = outcomes.send(form)
+      const result = await request
+      // The submit has succeeded whether or not the store can be told, which it reports by itself.
+      if (result !== false && (result as Response | undefined)?.ok !== false) await succeed().catch(() => {})
+      return result
+    },
+  }
+}

@@ -1,0 +1,110 @@
+// Drops a draft when its form is sent or reset. Every drop is a guess, so it can be recovered.
+import type { Engine } from '../../core/keeper.js'
+import type { StoredEntry } from '../../core/store.js'
+import { contains, findAll, listen } from './dom.js'
+import type { FormSource } from './source.js'
+import type { FieldReason, FormOptions } from './types.js'
+
+export interface Outcomes {
+  /** Whether this element is a form that holds our fields. */
+  owns(form: unknown): form is HTMLFormElement
+  /** The names that a submit of this form sends, or nothing for all. */
+  namesIn(form?: Element): string[] | undefined
+  /** Notes what is being sent now. Returns what to call if it succeeds. */
+  send(form?: Element): () => Promise<void>
+  /** Whether a submit that ended at this address was not just sent on to sign in. */
+  isSuccessAt(url: string): boolean
+  /** Says that the last drop should be taken back if the form turns out to show errors. */
+  doubt(): void
+  checkDoubt(): void
+}
+
+export const showsErrors = (root: Element): boolean => findAll(root, '[aria-invalid=true],.is-invalid').length > 0
+
+/** A session that ran out redirects to sign-in just as a success would. After a sign-up, though, it is one. */
+export const isSignIn = (url: string, fields: { reason: FieldReason }[]): boolean =>
+  /\b(log|sign)[_-]?in\b|\/sessions?\/new\b/i.test(new URL(url, location.href).pathname) && !fields.some(({ reason }) => reason === 'password')
+
+export function createOutcomes(engine: Engine, source: FormSource, options: FormOptions, signal: AbortSignal): Outcomes {
+  const { dropOnSubmit = options.key ? true : 'all' } = options
+  const { fields } = source
+  let isResetClicked = false
+  let isInDoubt = false
+
+  const owns = (form: unknown): form is HTMLFormElement =>
+    form instanceof HTMLFormElement && (contains(source.root, form) || contains(form, source.root))
+
+  function namesIn(form?: Element): string[] | undefined {
+    if (!form || findAll(source.root, 'form').length < 2) return dropOnSubmit === 'all' ? undefined : [...source.names]
+    if (options.dropOnSubmit === 'all') return undefined
+    return source.controls.filter(({ element }) => (element.form ?? element.closest('form')) === form).map(({ name }) => name)
+  }
+
+  function entriesIn(form?: Element): StoredEntry[] {
+    const names = namesIn(form)
+    const wanted = new Set(names)
+    return engine.entries().filter(({ path }) => !names || wanted.has(path[0]!))
+  }
+
+  /** Drops entries, and leaves their fields showing whatever the app or the browser has put there since. */
+  function settle(entries: StoredEntry[], isReset?: boolean): Promise<void> {
+    source.taking = 'baseline'
+    if (!signal.aborted) source.sweep()
+    const current = new Set(engine.entries())
+    for (const entry of entries) {
+      const field = current.has(entry) && !entry.dropped && fields.byName.get(entry.path[0]!)
+      // The browser resets only its own controls. The others go back to their baseline.
+      if (field && !(isReset && (field.controls[0]!.adapter || !field.controls[0]!.element.form))) fields.take(field, 'baseline', true)
+    }
+    return engine.drop(entries)
+  }
+
+  function onReset(event: Event): void {
+    const form = event.target
+    if (!owns(form)) return
+    const isByPerson = isResetClicked
+    const { taking } = source
+    source.sweep()
+    // The event comes before the values change.
+    source.taking = 'nothing'
+    setTimeout(() => {
+      source.sweep()
+      if (source.taking === 'nothing') source.taking = taking === 'nothing' ? 'edit' : taking
+      if (isByPerson && !event.defaultPrevented) settle(entriesIn(form), true)
+    })
+  }
+
+  function onClick(event: Event): void {
+    isResetClicked = event.isTrusted && event.composedPath().some((target) => (target as HTMLButtonElement).type === 'reset')
+    if (isResetClicked) setTimeout(() => (isResetClicked = false))
+  }
+
+  listen(window, ['click'], onClick, signal)
+  listen(source.root.isConnected ? source.root.getRootNode() : document, ['reset'], onReset, signal)
+  listen(window, ['input'], () => (isInDoubt &&= fields.isFilling()), signal)
+
+  function checkDoubt(): void {
+    if (!isInDoubt || !showsErrors(source.root)) return
+    isInDoubt = false
+    engine.keeper.recover()
+  }
+
+  return {
+    owns,
+    namesIn,
+    checkDoubt,
+
+    send(form) {
+      source.sweep()
+      const entries = entriesIn(form)
+      return async () => (dropOnSubmit ? settle(entries) : undefined)
+    },
+
+    isSuccessAt: (url) => !isSignIn(url, source.controls),
+
+    doubt() {
+      isInDoubt = !!dropOnSubmit
+      checkDoubt()
+    },
+  }
+}

@@ -1,0 +1,43 @@
+// What is never stored unless the app allows it.
+import type { FieldReason } from './types.js'
+
+// Each is tried on a field's type and autocomplete, and on the words of its name and id.
+const SECRETS: [FieldReason, RegExp][] = [
+  ['password', /\b(passw(or)?d|pwd)/],
+  ['card', /\b(cc (n|e|c|t|given|family)|cv[vc]|csc\b|card ?n(um|o\b))/],
+  ['one-time-code', /\b(one time (code|pass)|t?otp\b)/],
+]
+
+const ISSUED = /^(4\d{15}(\d{3})?|(5[1-5]|2[2-7])\d{14}|3[47]\d{13}|3[0689]\d{12}|(35|6[0245])\d{14,17})$/
+
+// A value that is one number, a number in one piece, or one in the groups that cards are printed in.
+const CANDIDATES = /^[\d\s.-]+$|\b\d{8,}\b|(?<!\d[ -])\b\d{4}[ -](\d{6}[ -]\d{4,5}|\d{4}[ -]\d{4}[ -]\d{1,4})\b/g
+
+export function secretOf(element: HTMLElement): FieldReason | undefined {
+  const { type, name, id } = element as HTMLInputElement
+  const isTyped = element.localName !== 'textarea' && type !== 'checkbox' && type !== 'radio'
+  const words = `${type} ${element.getAttribute('autocomplete')} ${isTyped && `${name} ${id}`}`
+    .replace(/[_-]|(?<=[a-z])(?=[A-Z])/g, ' ')
+    .toLowerCase()
+  return SECRETS.find(([, pattern]) => pattern.test(words))?.[0]
+}
+
+function passesLuhn(digits: string): boolean {
+  const sum = [...digits].reverse().reduce((total, digit, index) => total + (index % 2 ? +digit * 2 - (+digit > 4 ? 9 : 0) : +digit), 0)
+  return sum % 10 === 0
+}
+
+/**
+ * Takes card numbers out of the text in a value, and leaves the rest. `found` collects them, so that
+ * what remains of one while the person deletes it stays out too.
+ */
+export function withoutCards(value: unknown, found: Set<string>): unknown {
+  if (Array.isArray(value)) return value.map((item) => withoutCards(item, found))
+  if (value?.constructor === Object) return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withoutCards(item, found)]))
+  if (typeof value !== 'string') return value
+  return value.replace(CANDIDATES, (text) => {
+    const digits = text.replace(/\D/g, '')
+    if (ISSUED.test(digits) && passesLuhn(digits)) found.add(digits)
+    return digits.length > 6 && [...found].some((card) => card.startsWith(digits)) ? '' : text
+  })
+}

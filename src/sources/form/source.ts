@@ -1,0 +1,187 @@
+// A form as a source: it listens to the page, and tells the fields what happened.
+import type { Source } from '../../core/types.js'
+import { contains, findAll, listen, treeOf } from './dom.js'
+import { createFields, type Field, type Fields, type Reporter, type Taking } from './fields.js'
+import { groupKept, isKept, scan, type Scanned, type SecretMemory } from './scan.js'
+import type { FormOptions, FormValues } from './types.js'
+
+const EVENTS = ['input', 'change']
+const ACTIONS = ['pointerdown', 'keydown', 'beforeinput', 'drop', 'click']
+const ATTRIBUTES = ['type', 'name', 'autocomplete', 'contenteditable', 'data-keep-ignore']
+
+/** How often restored fields are checked for data that the app fills in over them. */
+const FILL_POLL = 200
+
+export interface FormSource extends Source<FormValues> {
+  root: HTMLElement
+  controls: Scanned[]
+  fields: Fields
+  /** Every name that has been a field here. */
+  names: Set<string>
+  /** How a value that a script sets is taken: as baseline until the person does something. */
+  taking: Taking
+  /** Reads every field, for changes that came with no event. */
+  sweep(): void
+}
+
+export interface FormPage {
+  signal: AbortSignal
+  /** Finds what has replaced a root that left the page. */
+  findReplacement(): HTMLElement | undefined
+  onRescan(): void
+}
+
+export function createFormSource(firstRoot: HTMLElement, options: FormOptions, reporter: Omit<Reporter, 'changed'>, page: FormPage): FormSource {
+  const { signal } = page
+  const { ownerDocument } = firstRoot
+  const connected = { ...reporter } as Reporter
+  const fields = createFields(options, connected)
+  const secretNames: SecretMemory = new Map()
+  const observer = new MutationObserver(onMutations)
+  const subscriptions = new Map<Element, unknown>()
+  const awaitedTags = new Set<string>()
+  let byElement = new Map<unknown, Scanned>()
+  let shadowRoots: ShadowRoot[] = []
+  let poll: ReturnType<typeof setInterval> | undefined
+
+  function eventsOf({ element, adapter }: Scanned): readonly string[] {
+    const own = element.getAttribute('data-keep-events')?.split(/[\s,]+/) ?? adapter?.events ?? options.events ?? EVENTS
+    return typeof own === 'function' ? [] : own
+  }
+
+  function unsubscribe(element: Element): void {
+    const stop = subscriptions.get(element)
+    subscriptions.delete(element)
+    if (typeof stop === 'function') stop()
+  }
+
+  function rescan(altered = new Set<Node>()): void {
+    if (signal.aborted) return
+    const found = scan(source.root, options, secretNames)
+    const kept = found.controls.filter(isKept)
+    const groups = groupKept(kept)
+    source.controls = found.controls
+    shadowRoots = found.shadowRoots
+    byElement = new Map(kept.map((control) => [control.element, control]))
+    // A field that was typed into as plain text may since have become a password.
+    for (const name of secretNames.keys()) if (fields.byName.has(name) && !groups.has(name)) connected.changed.erase([name])
+    for (const name of groups.keys()) source.names.add(name)
+
+    const types = new Set(kept.flatMap(eventsOf))
+    for (const tree of new Set([ownerDocument, treeOf(source.root), ...shadowRoots])) {
+      listen(tree, types, onFieldEvent, signal)
+      observer.observe(tree, { subtree: true, childList: true, attributeFilter: ATTRIBUTES })
+    }
+    for (const element of subscriptions.keys()) if (!byElement.has(element)) unsubscribe(element)
+    for (const { element, adapter } of kept) {
+      if (typeof adapter?.events === 'function' && !subscriptions.has(element)) subscriptions.set(element, adapter.events(element, () => onChange(byElement.get(element))))
+    }
+    for (const tag of found.undefinedTags) if (!awaitedTags.has(tag) && awaitedTags.add(tag)) customElements.whenDefined(tag).then(() => rescan())
+    fields.regroup(groups, altered, source.taking)
+    page.onRescan()
+  }
+
+  function onMutations(records: MutationRecord[]): void {
+    if (!records.length) return
+    const altered = new Set<Node>()
+    const replacement = source.root.isConnected ? undefined : page.findReplacement()
+    let matters = !!replacement
+    source.root = replacement ?? source.root
+    for (const { target, type, addedNodes, removedNodes } of records) {
+      const nodes = [...addedNodes, ...removedNodes].filter((node) => node.nodeType === 1) as Element[]
+      const select = Element.prototype.closest.call(target.nodeType === 1 ? target : source.root, 'select')
+      if (select) altered.add(select)
+      if (matters || (type === 'childList' && !nodes.length)) continue
+      let owner: Node | null = target
+      while (owner && !byElement.has(owner)) owner = owner.parentNode
+      // What happens inside an editor is its value, not the form's structure.
+      if (owner) matters = !!select || (type === 'attributes' && owner === target)
+      else matters = contains(source.root, target) || shadowRoots.some((tree) => tree.contains(target)) || nodes.some((node) => Element.prototype.matches.call(node, '[form]') || findAll(node, '[form]').length)
+    }
+    if (matters) rescan(altered)
+  }
+
+  const catchUp = (): void => onMutations(observer.takeRecords())
+
+  function sweep(except?: Field): void {
+    catchUp()
+    for (const field of fields.byName.values()) if (field !== except) fields.take(field, source.taking)
+  }
+
+  /** From here on, what scripts set is the result of something that the person did. */
+  function personActs(except?: Field): void {
+    if (source.taking !== 'baseline') return
+    sweep(except)
+    source.taking = 'edit'
+    clearInterval(poll)
+  }
+
+  function onAction({ isTrusted, type }: Event): void {
+    if (!isTrusted) return
+    personActs()
+    // A date picker sets its field on a click, often with no event.
+    if (type === 'click') setTimeout(() => signal.aborted || sweep())
+  }
+
+  function onChange(control: Scanned | undefined, event?: Event): void {
+    const field = control && fields.byName.get(control.name)
+    if (!field || fields.isFilling()) return
+    if (source.taking === 'baseline') {
+      // The browser refilling a form, or the app announcing fetched data, is not the person. An editor in
+      // a frame hides their actions from us, and tools that act for them imitate the browser's events.
+      const { element } = control
+      const isFocused = element.matches(':focus-within') && ownerDocument.hasFocus()
+      if (event?.isTrusted ? isFocused || element.type === 'file' : event?.composed || ownerDocument.activeElement?.localName === 'iframe') personActs(field)
+    }
+    control.event = event
+    fields.take(field, source.taking)
+  }
+
+  function onFieldEvent(event: Event): void {
+    const control = byElement.get(event.composedPath().find((target) => byElement.has(target)))
+    if (control && eventsOf(control).includes(event.type)) onChange(control, event)
+  }
+
+  const source: FormSource = {
+    root: firstRoot,
+    controls: [],
+    fields,
+    names: new Set(),
+    taking: 'baseline',
+    sweep,
+    parts: true,
+    indivisible: (path) => path.length > 0,
+
+    capture() {
+      if (!fields.isFilling()) sweep()
+      return Object.fromEntries(Array.from(fields.byName, ([name, { value }]) => [name, value]))
+    },
+
+    restore(state, paths) {
+      const names = new Set(paths.map(([name]) => name))
+      const values = new Map<Field, unknown>()
+      for (const [name, field] of fields.byName) {
+        if (!names.has(name) || !Object.hasOwn(state, name)) continue
+        const detail = { name, value: state[name] }
+        const event = new CustomEvent('keepstate:restore', { bubbles: true, cancelable: true, composed: true, detail })
+        if (field.controls[0]!.element.dispatchEvent(event)) values.set(field, detail.value)
+      }
+      if (source.taking === 'baseline') {
+        poll ??= setInterval(() => fields.byName.forEach((field) => field.isDraft && fields.take(field, source.taking)), FILL_POLL)
+      }
+      return fields.fill(values)
+    },
+
+    watch(changed) {
+      connected.changed = changed
+      listen(ownerDocument.defaultView ?? ownerDocument, ACTIONS, onAction, signal)
+      rescan()
+      return () => {
+        observer.disconnect()
+        clearInterval(poll)
+        for (const element of subscriptions.keys()) unsubscribe(element)
+      }
+    },
+  }
+  return source
+}

@@ -1,0 +1,35 @@
+// Reading and filling a form, with no keeper or store involved.
+import { run } from '../../core/steps.js'
+import { readField, writeField } from './controls.js'
+import { findRoot } from './identity.js'
+import { groupKept, scan } from './scan.js'
+import { withoutCards } from './secrets.js'
+import type { FieldOptions, FormValues } from './types.js'
+
+/**
+ * Reads the fields that `keepForm` would keep into a plain object.
+ *
+ * @example
+ * await fillForm('#shipping', readForm('#billing'))
+ */
+export function readForm(target: string | Element, options: FieldOptions = {}): FormValues {
+  const groups = groupKept(scan(findRoot(target), options).controls)
+  return Object.fromEntries(
+    Array.from(groups, ([name, controls]) => {
+      const value = readField(controls)
+      return [name, controls[0]!.reason === 'allowed' ? value : withoutCards(value, new Set())]
+    }),
+  )
+}
+
+/**
+ * Fills the fields named in `values`, and fires their `input` and `change` events. Native controls are
+ * filled when it returns; the promise is for editors.
+ *
+ * @example
+ * await fillForm('#shipping', { city: 'Oslo', express: true })
+ */
+export async function fillForm(target: string | Element, values: FormValues, options: FieldOptions = {}): Promise<void> {
+  const groups = groupKept(scan(findRoot(target), options).controls)
+  await Promise.all(Array.from(groups, ([name, controls]) => Object.hasOwn(values, name) && run(writeField(controls, values[name]))))
+}

@@ -1,0 +1,156 @@
+// The default store. Each entry is one record under the key [scope, key, id].
+import { KeepError } from '../core/errors.js'
+import { createLane, run, type Steps, wait } from '../core/steps.js'
+import { distinctDocuments, type DocumentId, type Found, type Store } from '../core/store.js'
+import type { Awaitable } from '../core/types.js'
+import { eraseWaiting, readWaiting, removalItems, WAITING, waitingItems, writeWaiting } from './fallback.js'
+import { type Item, removeItems, watchItems } from './web-items.js'
+
+const ENTRIES = 'entries'
+
+/** How long work waits for the database to open before it uses the fallback. */
+const OPEN_PATIENCE = 1500
+
+type Work<Result> = (entries: IDBObjectStore) => IDBRequest<Result> | void
+
+const lane = createLane()
+let database: IDBDatabase | undefined
+let opening: Promise<void> | undefined
+let failure: unknown
+let mayHaveFallenBack = false
+
+/** The keys that begin with the parts given. Arrays sort after strings, so `[]` is past every key. */
+function range({ scope, key, id }: Partial<Item>): IDBKeyRange {
+  const start = [scope, key, id].filter((part) => typeof part === 'string')
+  return IDBKeyRange.bound(start, [...start, []])
+}
+
+function disconnect(): void {
+  database?.close()
+  database = undefined
+}
+
+/** Settles once the database is open, or has failed or kept us waiting. A late success is still used. */
+function open(): Promise<void> {
+  return new Promise<void>((resolve, reject) => {
+    const request = indexedDB.open('keepstate', 1)
+    const timer = setTimeout(stopWaiting, OPEN_PATIENCE)
+    function stopWaiting(): void {
+      clearTimeout(timer)
+      removeEventListener('pagehide', stopWaiting)
+      resolve()
+    }
+    // A page that is closing cannot wait any longer.
+    addEventListener('pagehide', stopWaiting)
+    request.onupgradeneeded = () => request.result.createObjectStore(ENTRIES)
+    request.onerror = () => (reject(request.error), stopWaiting())
+    request.onsuccess = () => {
+      disconnect()
+      database = request.result
+      database.onversionchange = disconnect
+      opening = undefined
+      mayHaveFallenBack = true
+      stopWaiting()
+    }
+  }).catch((error) => void (failure = error))
+}
+
+/** Throws at once if the connection is lost. `commit` sends it off now, so that it outlives the page. */
+function transact<Result>(mode: IDBTransactionMode, work: Work<Result>): Promise<Result> {
+  const transaction = database!.transaction(ENTRIES, mode)
+  return new Promise((resolve, reject) => {
+    transaction.onabort = () => {
+      if (transaction.error?.name === 'UnknownError') disconnect()
+      reject(transaction.error)
+    }
+    try {
+      const request = work(transaction.objectStore(ENTRIES))
+      transaction.oncomplete = () => resolve(request?.result as Result)
+      transaction.commit()
+    } catch (error) {
+      reject(error)
+      transaction.abort()
+    }
+  })
+}
+
+function* takeBack(): Steps {
+  let removals: Item[] = []
+  let items: Item[] = []
+  try {
+    removals = removalItems()
+    items = waitingItems({})
+  } catch {
+    // Where localStorage is denied, nothing can have been left there.
+  }
+  if (!removals.length && !items.length) return
+  const found = yield* readWaiting(items)
+  yield transact('readwrite', (entries) => {
+    for (const removal of removals) entries.delete(range(removal))
+    items.forEach(({ scope, key, id }, index) => entries.put(found[index], [scope, key, id]))
+  })
+  removeItems(localStorage, [...removals, ...items])
+}
+
+/** Begins work in the database or else the fallback, in the order of the calls. */
+function use<Result>(mode: IDBTransactionMode, work: Work<Result>, fallBack: () => Steps<Result>): Awaitable<Result> {
+  function* begin(): Steps<Awaitable<Result>> {
+    for (let tries = 0; tries < 2; tries++) {
+      if (!database) yield (opening ??= open())
+      if (!database) break
+      try {
+        if (mayHaveFallenBack) yield* takeBack()
+        mayHaveFallenBack = false
+        return transact(mode, work)
+      } catch (error) {
+        failure = error
+        disconnect()
+      }
+    }
+    if (!globalThis.localStorage) throw new KeepError('unavailable', 'there is no storage here; pass a store', { cause: failure })
+    return yield* fallBack()
+  }
+  return run(lane(begin())) as Awaitable<Result>
+}
+
+const store: Store = {
+  name: 'indexedDB',
+
+  read(document, incomplete) {
+    // Another tab may have had to, and a read is when it would show.
+    mayHaveFallenBack = true
+    return use<Found[]>('readonly', (entries) => entries.getAll(range(document)), function* () {
+      if (globalThis.indexedDB) {
+        incomplete?.(new KeepError('unavailable', 'IndexedDB does not open; using localStorage', { cause: failure }))
+        open()
+      }
+      return yield* readWaiting(waitingItems(document))
+    })
+  },
+
+  write: ({ scope, key }, put, remove) =>
+    use<void>('readwrite', (entries) => {
+      for (const entry of put) entries.put(entry, [scope, key, entry.id])
+      for (const id of remove) entries.delete([scope, key, id])
+    }, () => writeWaiting({ scope, key }, put, remove)),
+
+  erase(filter) {
+    mayHaveFallenBack = true
+    return use<void>('readwrite', (entries) => void entries.delete(range(filter)), () => wait(eraseWaiting(filter)))
+  },
+
+  async list() {
+    const keys = await use('readonly', (entries) => entries.getAllKeys(), () => wait<IDBValidKey[]>(waitingItems({}).map(({ scope, key }) => [scope, key])))
+    return distinctDocuments((keys as string[][]).map(([scope, key]) => ({ scope, key }) as DocumentId))
+  },
+
+  watch: (document, changed) => watchItems(WAITING, document, changed),
+}
+
+/**
+ * The default store: IndexedDB, with localStorage standing in while it cannot be opened.
+ *
+ * @example
+ * await forget({ store: indexedDbStore() })
+ */
+export const indexedDbStore = (): Store => store

@@ -1,0 +1,1 @@
+export { storeTests } from './store-tests.js'

@@ -1,0 +1,107 @@
+import { committed, draft, expect, records, reload, test, type } from '../support/fixtures.js'
+
+const form = (fields) => `<form id="form" autocomplete="off">${fields}</form>`
+const reasons = (page) => page.evaluate(() => Object.fromEntries(keeper.fields().map(({ name, kept, reason }) => [name, [kept, reason]])))
+
+/** Notes everything that is ever handed to IndexedDB, Web Storage or a channel. */
+const spyOnWrites = (page) =>
+  page.addInitScript(() => {
+    window.written = ''
+    for (const [owner, method] of [[IDBObjectStore, 'put'], [Storage, 'setItem'], [BroadcastChannel, 'postMessage']]) {
+      const original = owner.prototype[method]
+      owner.prototype[method] = function (...input) {
+        written += JSON.stringify(input)
+        return original.apply(this, input)
+      }
+    }
+  })
+
+test('secrets are in no write or message, and each field says why', async ({ page, open }) => {
+  const fields = {
+    a: ['type="password"', 'password'],
+    b: ['autocomplete="new-password"', 'password'],
+    userPassword: ['', 'password'],
+    c: ['autocomplete="billing cc-number"', 'card'],
+    d: ['autocomplete="cc-exp"', 'card'],
+    card_number: ['', 'card'],
+    'pay[cvc]': ['', 'card'],
+    e: ['autocomplete="one-time-code"', 'one-time-code'],
+    otp: ['', 'one-time-code'],
+    f: ['autocomplete="OFF"', 'autocomplete-off'],
+    g: ['data-keep-ignore', 'ignored'],
+  }
+  const ordinary = ['passport', 'footprint', 'cc', 'cc_email', 'postcard_note']
+  await spyOnWrites(page)
+  await open(
+    form(`${Object.entries(fields).map(([name, [attributes]]) => `<input class="secret" name="${name}" ${attributes}>`).join('')}
+      <p data-keep-ignore><input class="secret" name="h"></p><input type="hidden" name="i">${ordinary.map((name) => `<input name="${name}">`).join('')}`),
+  )
+  for (const input of await page.locator('.secret').all()) await input.pressSequentially('zq')
+  await page.evaluate(() => ($('[name=i]').value = 'zq'))
+  await type(page, '[name=passport]', 'kept')
+  await page.evaluate(() => keeper.save())
+  expect(await page.evaluate(() => [written.includes('kept'), written.includes('zq')])).toEqual([true, false])
+  expect(await reasons(page)).toEqual({
+    ...Object.fromEntries(Object.entries(fields).map(([name, [, reason]]) => [name, [false, reason]])),
+    ...Object.fromEntries(ordinary.map((name) => [name, [true, 'kept']])),
+    h: [false, 'ignored'],
+    i: [false, 'hidden'],
+  })
+})
+
+for (const [how, reveal] of [
+  ['changing its type', "$('input').type = 'text'"],
+  ['replacing it', "$('input').outerHTML = '<input name=pin value=zq>'"],
+]) {
+  test(`a password that a button reveals by ${how} stays out`, async ({ page, open }) => {
+    await spyOnWrites(page)
+    await open(form(`<input type="password" name="pin"><button type="button" onclick="${reveal}">Show</button>`))
+    await type(page, 'input', 'zq')
+    await page.click('button')
+    await type(page, 'input', 'zq')
+    await page.evaluate(() => keeper.save())
+    expect([await page.inputValue('input'), await page.evaluate(() => written.includes('zq'))]).toEqual(['zqzq', false])
+  })
+}
+
+test('text in a field that then becomes a password is erased', async ({ page, open }) => {
+  await open(form(`<input name="pin"><button type="button" onclick="$('input').type = 'password'">Hide</button>`))
+  await type(page, 'input', 'zq')
+  await page.click('button')
+  await expect.poll(() => records(page)).toEqual([])
+  await expect(page.locator('input')).toHaveValue('zq')
+})
+
+test('a card number in an unmarked field is erased once recognised, and stays out as it is deleted', async ({ page, open }) => {
+  await open(form('<input name="a"><input name="b"><input name="c"><textarea name="note"></textarea>'))
+  await type(page, '[name=a]', '4111 1111 1111 1111')
+  await type(page, '[name=c]', '3782-822463-10005')
+  await type(page, '[name=note]', 'Use 5555 5555 5555 4444 12/30 please')
+  await type(page, '[name=b]', '5555555555554444')
+  for (let count = 0; count < 3; count++) await page.keyboard.press('Backspace')
+  await committed(page)
+  expect((await records(page)).map(({ value }) => value).sort()).toEqual(['', '', '', 'Use  12/30 please'])
+  expect([await page.inputValue('[name=a]'), (await draft(page)).note]).toEqual(['4111 1111 1111 1111', 'Use  12/30 please'])
+  expect(await reasons(page)).toMatchObject({ a: [false, 'card-number'], note: [true, 'card-number'] })
+})
+
+test('order numbers and other long numbers stay', async ({ page, open }) => {
+  const numbers = { luhnOnly: '1234567812345670', prefixOnly: '4111111111111112', longer: '41111111111111112222', iban: 'DE89 4111 1111 1111 1111 00', barcode: '4222222222222' }
+  await open(form(Object.keys(numbers).map((name) => `<input name="${name}">`).join('')))
+  for (const [name, number] of Object.entries(numbers)) await type(page, `[name=${name}]`, number)
+  await reload(page)
+  expect(await page.evaluate(() => readForm('#form'))).toEqual(numbers)
+})
+
+test('only and exclude narrow, and allow and the attribute lift a default', async ({ page, open }) => {
+  await open(
+    form(`<input name="outside"><fieldset><input name="in"><input name="skip"><input name="off" autocomplete="off">
+      <input name="marked" type="password" data-keep-allow><input name="pin" type="password"><input type="hidden" name="step"></fieldset>`),
+    "window.keeper = keepForm('#form', { only: 'fieldset', exclude: (element, name) => name === 'skip', allow: '[name=off], [name=step], [name=skip]' })",
+  )
+  for (const input of await page.locator('input:visible').all()) await input.pressSequentially('x')
+  await page.evaluate(() => ($('[name=step]').value = '2'))
+  await reload(page)
+  expect([await draft(page), await page.inputValue('[name=step]')]).toEqual([{ in: 'x', off: 'x', marked: 'x', step: '2' }, '2'])
+  expect(await reasons(page)).toMatchObject({ outside: [false, 'excluded'], skip: [false, 'excluded'], marked: [true, 'allowed'] })
+})
