@@ -83,7 +83,16 @@ export function createActions(context: Context, mirror: Mirror, writer: Writer, 
     recover: () => quietly(recover()),
     restore: (asked) => quietly(loader.restore(asked?.only)),
     set: (values) => quietly(context.isEnded ? wait(undefined) : mirror.enter(values)),
-    forget: () => (wipe(), quietly(change(wipe))),
+
+    forget() {
+      wipe()
+      return quietly(
+        change((screen) => {
+          wipe()
+          overlay.merged = clone(screen)
+        }),
+      )
+    },
 
     discard: (asked) =>
       drop(() => (loader.held().length ? loader.held() : overlay.active()).filter(({ path }) => touches(asked?.only, path))),

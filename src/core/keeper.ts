@@ -2,7 +2,7 @@
 // entry in the overlay's ledger, and the scheduler has the writer commit it.
 import { createActions } from './actions.js'
 import type { Context } from './context.js'
-import type { KeepError } from './errors.js'
+import { type KeepError, toKeepError } from './errors.js'
 import { createEvents } from './events.js'
 import { createLedger } from './ledger.js'
 import { createLoader } from './loader.js'
@@ -15,7 +15,7 @@ import { createObservable } from './status.js'
 import { quietly, type Steps } from './steps.js'
 import { type DocumentId, lastEdit, type Store, type StoredEntry } from './store.js'
 import { createScheduler, later, type Timer } from './timers.js'
-import { diff, nodeAt, nodeOf, opensBranch, startsWith, type Tree } from './tree.js'
+import { clone, diff, graft, nodeAt, nodeOf, opensBranch, startsWith, type Tree } from './tree.js'
 import type { Changed, Conflict, Entry, Keeper, KeepOptions, Source, Status } from './types.js'
 import { ABSENT, equal } from './values.js'
 import { createWriter } from './writer.js'
@@ -39,8 +39,8 @@ export interface Engine {
   keeper: Keeper<unknown>
   host: Host
   start(): void
-  /** Reads the document again. */
-  refresh(): void
+  /** Reads the document again. Unless it is `routine`, another writer is known to have been at it. */
+  refresh(routine?: boolean): void
   /** Takes a last look and saves, if saving is automatic. */
   flush(): Promise<unknown>
   /** Erases what this keeper knows and shows the baseline. */
@@ -185,13 +185,17 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
   }
   changed.at = (path, value) => void (mirror.isRestoring() || context.isEnded || mirror.take(path, value))
   changed.baseline = mirror.adopt
+  changed.failed = (path, error) => {
+    overlay.merged = graft(overlay.merged, path, clone(nodeAt(mirror.screen(), path)))
+    problems.report(path[0], toKeepError(error, 'callback', path))
+  }
   changed.erase = (path) => {
     overlay.release(ledger.current().filter((entry) => startsWith(entry.path, path)))
     writer.write([...ledger.outbox].filter((entry) => !entry.path))
   }
 
-  function refresh(): void {
-    if (!isPaused) loader.refresh()
+  function refresh(routine?: boolean): void {
+    if (!isPaused) loader.refresh(routine)
   }
 
   function tick(): void {
@@ -241,7 +245,7 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
     if (signal?.aborted) return void ((isPaused = true), destroy())
     signal?.addEventListener('abort', destroy)
     quietly(mirror.look())
-    stops = [source.watch?.(changed), store.watch?.(document, refresh)]
+    stops = [source.watch?.(changed), store.watch?.(document, () => refresh())]
     if (options.interval && !source.watch) tick()
     loader.refresh()
   }

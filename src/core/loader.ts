@@ -23,7 +23,7 @@ export interface Loader {
   /** Sound entries that wait for `restore()`. */
   held(): StoredEntry[]
   /** Loads in the background. Calls during a load share one more. */
-  refresh(): void
+  refresh(routine?: boolean): void
   /** Loads, and restores the saved entries over what is on screen. `first` win over all others. */
   restore(only?: readonly string[], first?: StoredEntry[]): Steps
   /** Makes sure of a load by the time that this entry may expire. */
@@ -38,6 +38,8 @@ export function createLoader(context: Context, mirror: Mirror, writer: Writer, l
   let isLoading = true
   let isQueued = false
   let hasLoaded = false
+  // Entries that vanish with no word from another writer were evicted, and their text must stay on screen.
+  let hasNews = false
   let isHolding = (options.restore ?? 'auto') !== 'auto'
   let held: StoredEntry[] = []
   let failures = 0
@@ -52,7 +54,7 @@ export function createLoader(context: Context, mirror: Mirror, writer: Writer, l
     timerDue = time
     timer = later(() => {
       timerDue = Infinity
-      refresh()
+      refresh(!failures)
     }, time - Date.now())
   }
 
@@ -90,6 +92,8 @@ export function createLoader(context: Context, mirror: Mirror, writer: Writer, l
 
   function* load(asked?: { only?: readonly string[] | undefined; first?: StoredEntry[] | undefined }): Steps {
     isQueued = false
+    const isNews = hasNews || asked
+    hasNews = false
     const follows = !hasLoaded || !!asked || options.tabs !== false
     const slow = later(() => {
       problems.report(load, new KeepError('unavailable', 'the store does not answer'))
@@ -97,7 +101,7 @@ export function createLoader(context: Context, mirror: Mirror, writer: Writer, l
     }, READ_PATIENCE)
     let incomplete: KeepError | undefined
     try {
-      incomplete = yield* ledger.read(!follows)
+      incomplete = yield* ledger.read(!follows || !isNews)
     } finally {
       clearTimeout(slow)
     }
@@ -141,7 +145,8 @@ export function createLoader(context: Context, mirror: Mirror, writer: Writer, l
     }
   }
 
-  function refresh(): void {
+  function refresh(routine?: boolean): void {
+    hasNews ||= !routine
     if (isQueued || context.isEnded) return
     isQueued = true
     quietly(attempt())

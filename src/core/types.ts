@@ -29,6 +29,8 @@ export interface Changed {
   at(path: Path, value: unknown): void
   /** This path has a value that is no edit: a part appeared, or the app filled it in. */
   baseline(path: Path, value: unknown): void
+  /** The source could not show what it was given for this path, so no edit may replace that. */
+  failed(path: Path, error: unknown): void
   /** This path turned out to hold a secret, so what was saved of it is erased. */
   erase(path: Path): void
 }

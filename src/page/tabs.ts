@@ -88,7 +88,7 @@ function onLifecycle({ type, persisted }: Event & { persisted?: boolean }): void
     if (!persisted) return
   }
   for (const engine of engines) {
-    if (!isLeaving) engine.refresh()
+    if (!isLeaving) engine.refresh(!persisted)
     else {
       engine.flush()
       // This page may be gone before the commit. The write is under way, so a read comes after it.

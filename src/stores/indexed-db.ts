@@ -116,16 +116,17 @@ function use<Result>(mode: IDBTransactionMode, work: Work<Result>, fallBack: () 
 const store: Store = {
   name: 'indexedDB',
 
-  read(document, incomplete) {
+  async read(document, incomplete) {
     // Another tab may have had to, and a read is when it would show.
     mayHaveFallenBack = true
-    return use<Found[]>('readonly', (entries) => entries.getAll(range(document)), function* () {
+    const found = await use<Found[]>('readonly', (entries) => entries.getAll(range(document)), function* () {
       if (globalThis.indexedDB) {
         incomplete?.(new KeepError('unavailable', 'IndexedDB does not open; using localStorage', { cause: failure }))
         open()
       }
       return yield* readWaiting(waitingItems(document))
     })
+    return found.map((entry) => (typeof entry?.id === 'string' ? entry : { id: '' }))
   },
 
   write: ({ scope, key }, put, remove) =>

@@ -153,9 +153,10 @@ test('attached files come back whole, even once the originals are gone', async (
   const paths = [testInfo.outputPath('big.bin'), testInfo.outputPath('note.txt')]
   writeFileSync(paths[0], bytes)
   writeFileSync(paths[1], 'note')
-  await open(form('<input type="file" name="files[]" multiple>'))
+  await open(form('<input type="file" name="files[]" multiple>'), "window.saves = 0; window.keeper = keepForm('#form', { onError, on: { save: () => saves++ } })")
   await page.setInputFiles('input', paths)
-  await page.waitForFunction(() => keeper.status.phase === 'saved')
+  // The files are saved as picked, and again once their bytes are read.
+  await page.waitForFunction(() => saves === 2)
   for (const path of paths) rmSync(path)
   await reload(page)
   await reload(page)

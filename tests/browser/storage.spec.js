@@ -102,7 +102,7 @@ test('saving goes on after the browser deletes the database under the page', asy
   expect(await draft(page)).toEqual({ a: 'one two' })
 })
 
-test('a draft that the browser evicts stays on screen and is saved again', async ({ page, open, site, context }) => {
+test('a draft that the browser evicts stays on screen', async ({ page, open, site, context }) => {
   await open(FORM)
   await type(page, '[name=a]', 'text')
   await committed(page)

@@ -67,8 +67,9 @@ test.describe('a native submit', () => {
     for (const body of [form(undefined, 'pattern="x"'), form('onsubmit="return false"'), form()]) {
       await open(`${body}<a href="/away">Away</a>`)
       await page.fill('[name=text]', 'draft')
-      await page.click('#send', { noWaitAfter: true })
-      await Promise.all([page.waitForURL(/thanks/), page.click('a')])
+      await page.evaluate(() => $('#form').requestSubmit())
+      await Promise.all([page.waitForEvent('load'), page.evaluate(() => void setTimeout(() => $('a').click(), 100))])
+      expect(page.url()).toContain('/thanks')
       expect(await shownAt(site, page)).toBe('draft')
     }
   })
@@ -143,7 +144,7 @@ for (const [name, [file, attributes, endEvent]] of Object.entries(LIBRARIES)) {
 
   for (const [outcome, answer, expected] of [
     ['succeeds with a fresh form', isTurbo ? { redirect: '/' } : answerWith('', 200), ''],
-    ['fails with a 500', { status: 500, body: isTurbo ? whole('Sorry') : 'Sorry' }, 'draft'],
+    ['fails with a 500', { status: 500, body: 'Sorry' }, 'draft'],
     ['is rejected with a 422', answerWith(INVALID, 422), 'draft'],
     ['comes back with errors and a 200', isTurbo ? stream(INVALID) : answerWith(INVALID, 200), 'draft'],
     ['loses the connection', { drop: true }, 'draft'],

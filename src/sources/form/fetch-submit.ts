@@ -1,6 +1,7 @@
 import { KeepError } from '../../core/errors.js'
 import type { Awaitable } from '../../core/types.js'
-import { attribute, contains, listen, treeOf } from './dom.js'
+import { contains, listen, treeOf } from './dom.js'
+import { actionOf, settingOf } from './native-submit.js'
 import { isSignIn } from './outcomes.js'
 import type { FormKeeper } from './types.js'
 
@@ -16,8 +17,8 @@ export interface FetchSubmitOptions {
 
 /** The request that the browser would have made. */
 function toRequest(form: HTMLFormElement, submitter: HTMLElement | null): [URL, RequestInit] {
-  const setting = (name: string): string => submitter?.getAttribute(`form${name}`) ?? attribute(form, name) ?? ''
-  const url = new URL(setting('action') || location.href, document.baseURI)
+  const setting = (name: string): string => settingOf(form, submitter, name)
+  const url = actionOf(form, submitter)
   const data = new FormData(form, submitter)
   const encoded = new URLSearchParams([...data].map(([name, value]) => [name, typeof value === 'string' ? value.replace(/\r?\n/g, '\r\n') : value.name]))
   if (/^post$/i.test(setting('method'))) return [url, { method: 'POST', body: /multipart/i.test(setting('enctype')) ? data : encoded }]
@@ -47,7 +48,7 @@ export function submitWithFetch(keeper: FormKeeper, options: FetchSubmitOptions 
   async function onSubmit(event: SubmitEvent): Promise<void> {
     const form = event.target as HTMLFormElement
     const isOurs = contains(keeper.element, form) || contains(form, keeper.element)
-    if (!isOurs || event.defaultPrevented || /^dialog$/i.test(event.submitter?.getAttribute('formmethod') ?? attribute(form, 'method') ?? '')) return
+    if (!isOurs || event.defaultPrevented || /^dialog$/i.test(settingOf(form, event.submitter, 'method'))) return
     event.preventDefault()
     if (isSending) return
     isSending = true

@@ -1,18 +1,23 @@
 // Which form this is, and which page and record it is on.
 import { KeepError } from '../../core/errors.js'
-import { attribute, findAll, treeOf } from './dom.js'
+import { attribute, findAll, member, treeOf } from './dom.js'
 
 const TRACKING = /^(utm_|mc_|pk_|mtm_|hsa_|_hs|_g[al]$|mkt_tok$|gad_|igshid$|srsltid$|[gw]braid$|(fb|g|d|y|tt|tw)clid$|msclkid$)/i
 
 export function findRoot(target: string | Element): HTMLElement {
-  const root = typeof target === 'string' ? globalThis.document?.querySelector(target) : target
-  if (root?.nodeType !== 1) throw new KeepError('usage', `found no form for ${target}; it must be in the page first`)
-  return root as HTMLElement
+  try {
+    const root = typeof target === 'string' ? document.querySelector(target) : target
+    // Throws for anything that is no element.
+    member(root!, 'localName')
+    return root as HTMLElement
+  } catch (cause) {
+    throw new KeepError('usage', `found no form for ${target}; it must be in the page first`, { cause })
+  }
 }
 
 function describe(root: Element): string {
   const action = attribute(root, 'action')
-  const label = attribute(root, 'id') || attribute(root, 'name') || root.localName
+  const label = attribute(root, 'id') || attribute(root, 'name') || member(root, 'localName')
   return action ? `${label}>${action.split(/[?#;]/)[0]}` : label
 }
 
@@ -20,7 +25,7 @@ function describe(root: Element): string {
 export function formIdentity(root: HTMLElement): string {
   const identity = describe(root)
   const { host } = treeOf(root) as unknown as Partial<ShadowRoot>
-  const index = findAll(treeOf(root), root.localName).filter((other) => describe(other) === identity).indexOf(root)
+  const index = findAll(treeOf(root), member(root, 'localName')).filter((other) => describe(other) === identity).indexOf(root)
   return (host ? `${formIdentity(host as HTMLElement)}/` : '') + (index > 0 ? `${identity}:${index + 1}` : identity)
 }
 

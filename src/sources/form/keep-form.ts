@@ -1,13 +1,12 @@
-import { KeepError } from '../../core/errors.js'
 import type { Engine } from '../../core/keeper.js'
 import { DAY } from '../../core/timers.js'
 import { createKeeper } from '../../keep.js'
-import { attribute } from './dom.js'
+import { attribute, member } from './dom.js'
 import { findRoot, formIdentity, pageIdentity } from './identity.js'
 import { noteName, readLanding, watchNativeSubmit } from './native-submit.js'
 import { createOutcomes } from './outcomes.js'
 import { watchPageSubmits } from './page-submit.js'
-import { isKept, scan } from './scan.js'
+import { checkFieldOptions, isKept } from './scan.js'
 import { createFormSource } from './source.js'
 import type { FormKeeper, FormOptions } from './types.js'
 
@@ -26,11 +25,7 @@ export function keepForm(target: string | Element, options: FormOptions = {}): F
 
 function attach(target: string | Element, options: FormOptions, isFollowing?: boolean): FormKeeper {
   const firstRoot = findRoot(target)
-  try {
-    scan(document.createElement('input'), options)
-  } catch (cause) {
-    if ((cause as Error).name === 'SyntaxError') throw new KeepError('usage', (cause as Error).message, { cause })
-  }
+  checkFieldOptions(options)
   const identity = formIdentity(firstRoot)
   const note = noteName(options.scope, identity)
   const landing = readLanding(note, firstRoot)
@@ -55,15 +50,15 @@ function attach(target: string | Element, options: FormOptions, isFollowing?: bo
   }
 
   function giveWay(root: Element, newKey: string): void {
-    const hasMoved = isFollowing || !firstRoot.isConnected
+    const hasMoved = isFollowing || !member(firstRoot, 'isConnected')
     if (hasMoved ? find() === root : source.root === root && newKey !== key) engine.keeper.destroy()
   }
 
   const source = createFormSource(
     firstRoot,
     options,
-    { report: (topic, error) => engine.report(topic, error), pass: (topic) => engine.pass(topic) },
-    { signal, findReplacement, onRescan: () => outcomes.checkDoubt() },
+    { report: (topic, error) => engine.report(topic, error), pass: (topic) => engine.pass(topic), signal },
+    { findReplacement, onRescan: () => outcomes.checkDoubt() },
   )
 
   const ownLanding = landing?.key === key && options.dropOnSubmit !== false ? landing : undefined

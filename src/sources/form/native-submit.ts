@@ -12,8 +12,11 @@ export interface SentNote {
   /** The names that were sent, if not all. */
   names?: string[] | undefined
   isPost: boolean
+  /** Where it was sent or, once that is known, where it ended. */
+  url: string
   /** Where the form came back rejected, so that a reload there goes on with the same draft. */
   returnedTo?: string
+  hasEnded?: boolean
   wasDropped?: boolean
 }
 
@@ -36,6 +39,13 @@ const NAVIGATION_DELAY = 2000
 
 const withoutHash = (url: string): string => url.split('#')[0]!
 
+/** A form's `action`, `method` or `enctype`, as the button that submits it may override. */
+export const settingOf = (form: Element, submitter: Element | null, name: string): string =>
+  submitter?.getAttribute(`form${name}`) ?? attribute(form, name) ?? ''
+
+export const actionOf = (form: Element, submitter: Element | null): URL =>
+  new URL(settingOf(form, submitter, 'action') || location.href, document.baseURI)
+
 export const noteName = (scope: unknown, identity: string): string => itemName(SENT_PREFIX, { scope: String(scope ?? ''), key: identity }, '1')
 
 const writeNote = (name: string, note: SentNote): void => inSession((storage) => storage.setItem(name, JSON.stringify(note)))
@@ -48,25 +58,26 @@ export function readLanding(name: string, root: Element): Landing | undefined {
   if (note.returnedTo === location.href && timing.type === 'reload') return { ...note, outcome: 'rejected', wasDropped: false }
   inSession((storage) => storage.removeItem(name))
   const sinceSubmit = performance.timeOrigin - note.at
-  if (timing.type !== 'navigate' || sinceSubmit < -NAVIGATION_DELAY || sinceSubmit > NAVIGATION_DELAY) return undefined
+  const isThere = withoutHash(location.href) === note.url || (timing.redirectCount && !note.hasEnded)
+  if (timing.type !== 'navigate' || Math.abs(sinceSubmit) > NAVIGATION_DELAY || !isThere) return undefined
   const isRejected = timing.responseStatus! >= 400 || showsErrors(root) || (!timing.redirectCount && note.isPost)
   if (isRejected) writeNote(name, { ...note, returnedTo: location.href })
   return isRejected || timing.redirectCount ? { ...note, outcome: isRejected ? 'rejected' : 'sent' } : undefined
 }
 
 export function watchNativeSubmit(engine: Engine, outcomes: Outcomes, name: string, signal: AbortSignal): void {
-  let underWay: { note: SentNote; url: string; succeed(): unknown } | undefined
+  let underWay: { note: SentNote; succeed(): unknown } | undefined
 
-  function begin(form: HTMLFormElement, isPost: boolean, url?: string): void {
+  function begin(form: HTMLFormElement, isPost: boolean, url: string): typeof underWay {
     const succeed = outcomes.send(form)
-    const note = { key: engine.keeper.key, at: Date.now(), names: outcomes.namesIn(form), isPost }
+    const note = { key: engine.keeper.key, at: Date.now(), names: outcomes.namesIn(form), isPost, url: withoutHash(url) }
     writeNote(name, note)
-    underWay = url ? { note, url, succeed } : undefined
+    return { note, succeed }
   }
 
   function onSubmit({ target, submitter, defaultPrevented }: SubmitEvent): void {
     if (defaultPrevented || !outcomes.owns(target)) return
-    begin(target, /post/i.test(submitter?.getAttribute('formmethod') ?? attribute(target, 'method') ?? ''))
+    begin(target, settingOf(target, submitter, 'method').toLowerCase() === 'post', actionOf(target, submitter).href)
   }
 
   // Only this says for sure that the navigation is the submit's, and it also sees `form.submit()`.
@@ -74,18 +85,17 @@ export function watchNativeSubmit(engine: Engine, outcomes: Outcomes, name: stri
     if (destination.sameDocument) return
     const form = sourceElement instanceof HTMLFormElement ? sourceElement : sourceElement?.form
     underWay = undefined
-    if (outcomes.owns(form)) begin(form, !!formData, destination.url)
-    else if (sourceElement !== undefined) inSession((storage) => sourceElement && storage.removeItem(name))
+    if (outcomes.owns(form)) underWay = begin(form, !!formData, destination.url)
   }
 
   function onSwap({ activation }: SwapEvent): void {
     const sent = underWay
     underWay = undefined
     if (!sent || !activation || !/push|replace/.test(activation.navigationType)) return
-    const { url } = activation.entry
-    if (withoutHash(url) === withoutHash(sent.url) || !outcomes.isSuccessAt(url)) return
-    sent.succeed()
-    writeNote(name, { ...sent.note, wasDropped: true })
+    const url = withoutHash(activation.entry.url)
+    const wasDropped = url !== sent.note.url && outcomes.isSuccessAt(url)
+    if (wasDropped) sent.succeed()
+    writeNote(name, { ...sent.note, url, hasEnded: true, wasDropped })
   }
 
   const { navigation } = globalThis as { navigation?: EventTarget }

@@ -1,7 +1,7 @@
 // Drops a draft when its form is sent or reset. Every drop is a guess, so it can be recovered.
 import type { Engine } from '../../core/keeper.js'
 import type { StoredEntry } from '../../core/store.js'
-import { contains, findAll, listen } from './dom.js'
+import { contains, findAll, listen, treeOf } from './dom.js'
 import type { FormSource } from './source.js'
 import type { FieldReason, FormOptions } from './types.js'
 
@@ -80,7 +80,8 @@ export function createOutcomes(engine: Engine, source: FormSource, options: Form
   }
 
   listen(window, ['click'], onClick, signal)
-  listen(source.root.isConnected ? source.root.getRootNode() : document, ['reset'], onReset, signal)
+  listen(document, ['reset'], onReset, signal)
+  listen(treeOf(source.root), ['reset'], onReset, signal)
   listen(window, ['input'], () => (isInDoubt &&= fields.isFilling()), signal)
 
   function checkDoubt(): void {

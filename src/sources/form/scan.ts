@@ -1,6 +1,7 @@
 // Finds the controls of a form, names them, and decides which are kept.
+import { KeepError } from '../../core/errors.js'
 import type { Control } from './controls.js'
-import { attribute, contains, findAll, treeOf } from './dom.js'
+import { attribute, contains, findAll, isForm, treeOf } from './dom.js'
 import { secretOf } from './secrets.js'
 import type { Adapter, AnyAdapter, FieldFilter, FieldOptions, FieldReason } from './types.js'
 
@@ -32,6 +33,19 @@ export function registerAdapter<Control extends Element = HTMLElement, Value = u
   return () => void registered.delete(adapter)
 }
 
+/** Refuses at once what would otherwise fail at some later scan. */
+export function checkFieldOptions({ only, exclude, allow, adapters = [] }: FieldOptions): void {
+  try {
+    for (const selector of [only, exclude, allow, ...adapters.flatMap(({ selector, ignore }) => [selector, ignore])]) {
+      if (typeof selector === 'string') document.head.matches(selector)
+      else if (selector && typeof selector !== 'function') throw new Error('only, exclude and allow take a selector or a function')
+    }
+    if (!adapters.every((adapter) => adapter.selector && 'get' in adapter && 'set' in adapter)) throw new Error('an adapter needs selector, get and set')
+  } catch (cause) {
+    throw new KeepError('usage', (cause as Error).message, { cause })
+  }
+}
+
 export const isKept = ({ reason }: Scanned): boolean => reason === 'kept' || reason === 'allowed'
 
 function isControl(element: HTMLInputElement): boolean {
@@ -51,7 +65,7 @@ export function scan(root: HTMLElement, options: FieldOptions, secretNames: Secr
   const chrome = adapters.flatMap(({ ignore }) => ignore ?? []).join()
   const result: Scan = { controls: [], shadowRoots: [], undefinedTags: new Set() }
   const counts = new Map<string, number>()
-  const formId = root.localName === 'form' && attribute(root, 'id')
+  const formId = isForm(root) && attribute(root, 'id')
 
   /** An id is unique only within its tree, and a position only under its anchor. */
   function nameOf(element: HTMLElement, prefix: string): string {
@@ -83,7 +97,7 @@ export function scan(root: HTMLElement, options: FieldOptions, secretNames: Secr
   function visit(elements: HTMLElement[], hosts: HTMLElement[], prefix: string): void {
     let claimed: HTMLElement | undefined
     for (const element of elements as HTMLInputElement[]) {
-      if (element.localName === 'form' || claimed?.contains(element)) continue
+      if (isForm(element) || claimed?.contains(element)) continue
       const adapter = adapters.find(({ selector }) => element.matches(selector))
       const isWaiting = element.localName.includes('-') && !element.matches(':defined')
       if (isWaiting) result.undefinedTags.add(element.localName)
@@ -100,7 +114,7 @@ export function scan(root: HTMLElement, options: FieldOptions, secretNames: Secr
     }
   }
 
-  const forms = [root, ...findAll(root, 'form')].filter((form) => form.localName === 'form').map((form) => attribute(form, 'id'))
+  const forms = [root, ...findAll(root, 'form')].filter(isForm).map((form) => attribute(form, 'id'))
   const tied = findAll(treeOf(root), '[form]').filter((element) => forms.includes(attribute(element, 'form')) && !contains(root, element))
   visit([root, ...findAll(root, '*'), ...tied], [], '')
   return result

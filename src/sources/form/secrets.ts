@@ -4,7 +4,7 @@ import type { FieldReason } from './types.js'
 // Each is tried on a field's type and autocomplete, and on the words of its name and id.
 const SECRETS: [FieldReason, RegExp][] = [
   ['password', /\b(passw(or)?d|pwd)/],
-  ['card', /\b(cc (n|e|c|t|given|family)|cv[vc]|csc\b|card ?n(um|o\b))/],
+  ['card', /\b(cc (num|exp|csc|type|name|given|family|additional)|cv[vc]|csc\b|card ?n(um|o\b))/],
   ['one-time-code', /\b(one time (code|pass)|t?otp\b)/],
 ]
 

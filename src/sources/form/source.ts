@@ -1,6 +1,6 @@
 // A form as a source: it listens to the page, and tells the fields what happened.
 import type { Source } from '../../core/types.js'
-import { contains, findAll, listen, treeOf } from './dom.js'
+import { attribute, contains, findAll, isElement, listen, member, treeOf } from './dom.js'
 import { createFields, type Field, type Fields, type Reporter, type Taking } from './fields.js'
 import { groupKept, isKept, scan, type Scanned, type SecretMemory } from './scan.js'
 import type { FormOptions, FormValues } from './types.js'
@@ -25,15 +25,14 @@ export interface FormSource extends Source<FormValues> {
 }
 
 export interface FormPage {
-  signal: AbortSignal
   /** Finds what has replaced a root that left the page. */
   findReplacement(): HTMLElement | undefined
   onRescan(): void
 }
 
 export function createFormSource(firstRoot: HTMLElement, options: FormOptions, reporter: Omit<Reporter, 'changed'>, page: FormPage): FormSource {
-  const { signal } = page
-  const { ownerDocument } = firstRoot
+  const { signal } = reporter
+  const ownerDocument = member(firstRoot, 'ownerDocument')
   const connected = { ...reporter } as Reporter
   const fields = createFields(options, connected)
   const secretNames: SecretMemory = new Map()
@@ -55,7 +54,7 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, r
     if (typeof stop === 'function') stop()
   }
 
-  function rescan(altered = new Set<Node>()): void {
+  function rescan(altered = new Set<unknown>()): void {
     if (signal.aborted) return
     const found = scan(source.root, options, secretNames)
     const kept = found.controls.filter(isKept)
@@ -69,7 +68,8 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, r
 
     const types = new Set(kept.flatMap(eventsOf))
     for (const tree of new Set([ownerDocument, treeOf(source.root), ...shadowRoots])) {
-      listen(tree, types, onFieldEvent, signal)
+      // Once before the app's listeners, which may stop the event, and once after, as they may mask the value.
+      for (const capture of [true, false]) listen(tree, types, onFieldEvent, signal, capture)
       observer.observe(tree, { subtree: true, childList: true, attributeFilter: ATTRIBUTES })
     }
     for (const element of subscriptions.keys()) if (!byElement.has(element)) unsubscribe(element)
@@ -83,20 +83,20 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, r
 
   function onMutations(records: MutationRecord[]): void {
     if (!records.length) return
-    const altered = new Set<Node>()
-    const replacement = source.root.isConnected ? undefined : page.findReplacement()
+    const altered = new Set<unknown>()
+    const replacement = member(source.root, 'isConnected') ? undefined : page.findReplacement()
     let matters = !!replacement
     source.root = replacement ?? source.root
     for (const { target, type, addedNodes, removedNodes } of records) {
-      const nodes = [...addedNodes, ...removedNodes].filter((node) => node.nodeType === 1) as Element[]
-      const select = Element.prototype.closest.call(target.nodeType === 1 ? target : source.root, 'select')
+      const nodes = [...addedNodes, ...removedNodes].filter(isElement)
+      const select = isElement(target) && member(target, 'closest').call(target, 'select')
       if (select) altered.add(select)
       if (matters || (type === 'childList' && !nodes.length)) continue
       let owner: Node | null = target
-      while (owner && !byElement.has(owner)) owner = owner.parentNode
+      while (owner && !byElement.has(owner)) owner = member(owner, 'parentNode')
       // What happens inside an editor is its value, not the form's structure.
       if (owner) matters = !!select || (type === 'attributes' && owner === target)
-      else matters = contains(source.root, target) || shadowRoots.some((tree) => tree.contains(target)) || nodes.some((node) => Element.prototype.matches.call(node, '[form]') || findAll(node, '[form]').length)
+      else matters = contains(source.root, target) || shadowRoots.some((tree) => tree.contains(target)) || nodes.some((node) => attribute(node, 'form') || findAll(node, '[form]').length)
     }
     if (matters) rescan(altered)
   }

@@ -1,6 +1,7 @@
 // Reading and filling a form, with no keeper or store involved.
-import { run } from '../../core/steps.js'
-import { readField, writeField } from './controls.js'
+import { holdsHtml } from './controls.js'
+import { readGroup, writeGroup } from './groups.js'
+import { loadSanitiser } from './html.js'
 import { findRoot } from './identity.js'
 import { groupKept, scan } from './scan.js'
 import { withoutCards } from './secrets.js'
@@ -16,7 +17,7 @@ export function readForm(target: string | Element, options: FieldOptions = {}): 
   const groups = groupKept(scan(findRoot(target), options).controls)
   return Object.fromEntries(
     Array.from(groups, ([name, controls]) => {
-      const value = readField(controls)
+      const value = readGroup(controls)
       return [name, controls[0]!.reason === 'allowed' ? value : withoutCards(value, new Set())]
     }),
   )
@@ -31,5 +32,11 @@ export function readForm(target: string | Element, options: FieldOptions = {}): 
  */
 export async function fillForm(target: string | Element, values: FormValues, options: FieldOptions = {}): Promise<void> {
   const groups = groupKept(scan(findRoot(target), options).controls)
-  await Promise.all(Array.from(groups, ([name, controls]) => Object.hasOwn(values, name) && run(writeField(controls, values[name]))))
+  await Promise.all(
+    Array.from(groups, async ([name, controls]) => {
+      if (!Object.hasOwn(values, name)) return
+      if (controls.some(holdsHtml)) await loadSanitiser()
+      await Promise.all(writeGroup(controls, values[name]))
+    }),
+  )
 }

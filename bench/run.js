@@ -1,0 +1,66 @@
+// Usage: npm run bench [-- typing | restoring | memory] [-- --floor-only]
+import { mkdtempSync, rmSync } from 'node:fs'
+import { cpus, tmpdir } from 'node:os'
+import { join } from 'node:path'
+import bundle, { BUNDLES } from '../tests/support/bundle.js'
+import { startKillable } from '../tests/support/killable.js'
+import { startSite } from '../tests/support/site.js'
+import { contenders, pageFor } from './contenders.js'
+import { growthOverRounds, median, saveEveryField, timePerKey, timeToRestore } from './measures.js'
+
+const parts = process.argv.slice(2).filter((word) => !word.startsWith('--'))
+const wants = (part) => !parts.length || parts.includes(part)
+const names = process.argv.includes('--floor-only') ? ['floor', 'keepstate'] : Object.keys(contenders)
+
+await bundle()
+// A profile on disk, as IndexedDB in a private window never touches it.
+const profile = mkdtempSync(join(tmpdir(), 'keepstate-bench-'))
+const browser = await startKillable(profile)
+const context = browser.page.context()
+
+async function withPage(name, form, measure) {
+  const site = await startSite({ bundles: BUNDLES, modules: join(import.meta.dirname, 'node_modules') })
+  site.route('/', pageFor(name, form))
+  const page = await context.newPage()
+  try {
+    await page.goto(site.origin)
+    return await measure(page)
+  } finally {
+    await page.close()
+    site.close()
+  }
+}
+
+const besideFloor = (times) =>
+  Object.fromEntries(names.map((name) => [name, `${median(times[name]).toFixed(2)} ms (${(median(times[name]) / median(times.floor)).toFixed(2)}×)`]))
+
+/** Takes turns between the contenders, so that a slow moment of the machine is not one's alone. */
+async function inTurns(rounds, measure) {
+  const times = Object.fromEntries(names.map((name) => [name, []]))
+  for (let round = 0; round < rounds; round++) for (const name of names) times[name].push(...[await measure(name)].flat())
+  return besideFloor(times)
+}
+
+try {
+  console.log(`Chromium ${context.browser().version()}, ${cpus().length} × ${cpus()[0].model}. Medians, and ratios to the floor.`)
+  const table = {}
+  const forms = { '10 fields': { fields: 10 }, '10,000 fields': { fields: 10_000 }, 'beside 1 MB': { fields: 10, textarea: 'word '.repeat(200_000) } }
+  for (const [title, form] of wants('typing') ? Object.entries(forms) : []) {
+    table[`per key, ${title}`] = await inTurns(3, (name) => withPage(name, form, (page) => timePerKey(page, form.textarea)))
+  }
+  if (wants('restoring')) {
+    table['restore 1,000 fields'] = await inTurns(3, (name) =>
+      withPage(name, { fields: 1000 }, async (page) => {
+        await saveEveryField(page)
+        const times = []
+        for (let load = 0; load < 5; load++) times.push(await timeToRestore(page))
+        return times
+      }),
+    )
+  }
+  console.table(table)
+  if (wants('memory')) console.log('Growth over 1,000 attach and destroy rounds:', await withPage('keepstate', { fields: 10 }, growthOverRounds))
+} finally {
+  await browser.kill()
+  rmSync(profile, { recursive: true, force: true, maxRetries: 5 })
+}
