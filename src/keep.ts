@@ -1,10 +1,12 @@
+import type { Context, Host } from './core/context.js'
 import { KeepError } from './core/errors.js'
 import { sweep } from './core/expiry.js'
 import { createEngine, type Engine } from './core/keeper.js'
+import { childOf } from './core/slots.js'
 import type { Store } from './core/store.js'
 import { later } from './core/timers.js'
-import { isBranch } from './core/tree.js'
 import type { Keeper, KeepOptions, Source } from './core/types.js'
+import { ABSENT } from './core/values.js'
 import { announce, engines, enginesOf, join, rememberTab, tabId } from './page/tabs.js'
 import { indexedDbStore } from './stores/indexed-db.js'
 
@@ -26,26 +28,26 @@ function checkUsage(source: Source<unknown>, options: KeepOptions<unknown>): voi
 }
 
 /** Sources made of parts may share a document, as the steps of a wizard do, if no part is in both. */
-function overlaps(engine: Engine, other: Engine, source: Source<unknown>): boolean {
-  const [ours, theirs] = [engine.screen(), other.screen()]
-  return !source.parts || !isBranch(ours) || !isBranch(theirs) || [...ours.keys()].some((name) => theirs.has(name))
+function overlaps({ context }: Engine, other: Engine): boolean {
+  const hasPart = ({ overlay }: Context, name: string): boolean => childOf(overlay.root, name).screen !== ABSENT
+  return !context.source.parts || [...(context.overlay.root.children?.keys() ?? [])].some((name) => hasPart(context, name) && hasPart(other.context, name))
 }
 
 /** Makes a keeper on this page, which does nothing until it is started. */
-export function createKeeper(source: Source<unknown>, options: KeepOptions<unknown>, onRead?: () => void): Engine {
+export function createKeeper(source: Source<unknown>, options: KeepOptions<unknown>, moments?: Pick<Host, 'onRead' | 'onCommit'>): Engine {
   checkUsage(source, options)
   const store = options.store ?? indexedDbStore()
   const document = { scope: String(options.scope ?? ''), key: options.key }
   const engine: Engine = createEngine(source, options, {
     store,
     document,
-    onRead,
+    ...moments,
     tab: tabId(),
     onConflict: rememberTab,
     announce: () => announce(engine),
     onEnd() {
       engines.delete(engine)
-      for (const other of enginesOf(document, store)) other.pass('clash')
+      for (const other of enginesOf(document, store)) other.context.problems.pass('clash')
     },
   })
 
@@ -58,8 +60,8 @@ export function createKeeper(source: Source<unknown>, options: KeepOptions<unkno
     }
     join(engine)
     engine.start()
-    if (rivals.some((other) => overlaps(engine, other, source))) {
-      engine.report('clash', new KeepError('clash', `two sources use the key ${document.key}`))
+    if (rivals.some((other) => overlaps(engine, other))) {
+      engine.context.problems.report('clash', new KeepError('clash', `two sources use the key ${document.key}`))
     }
   }
 

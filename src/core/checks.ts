@@ -2,17 +2,19 @@
 import type { Context } from './context.js'
 import { KeepError, toKeepError } from './errors.js'
 import { layersOf, rewrite } from './events.js'
-import { quietly, type Steps, wait } from './steps.js'
-import { isNewer, isReadable, lastEdit, type StoredEntry } from './store.js'
-import { nodeOf, startsWith } from './tree.js'
+import type { Mirror } from './mirror.js'
+import { startsWith } from './paths.js'
+import { valueOf } from './slots.js'
+import { handled, type Steps, wait } from './steps.js'
+import { isNewer, isReadable, isRemoval, lastEdit, type StoredEntry } from './store.js'
 import type { Writer } from './writer.js'
 
 /** Returns steps that give the loaded entries which are sound and not yet admitted. */
-export function createChecks({ options, ledger, overlay, shape, problems }: Context, writer: Writer): () => Steps<StoredEntry[]> {
+export function createChecks({ options, ledger, overlay, shape, problems }: Context, mirror: Mirror, writer: Writer): () => Steps<StoredEntry[]> {
   const { version = 0, migrate, schema } = options
   const migrated = new WeakSet<StoredEntry>()
 
-  const waiting = (): StoredEntry[] => ledger.current().filter((entry) => !overlay.admitted.has(entry) && !entry.dropped && !migrated.has(entry))
+  const waiting = (): StoredEntry[] => [...ledger.live].filter((entry) => !overlay.admitted.has(entry) && !entry.dropped && !migrated.has(entry))
 
   function* upgrade(from: number): Steps {
     const old = waiting().filter((entry) => entry.version === from)
@@ -22,19 +24,22 @@ export function createChecks({ options, ledger, overlay, shape, problems }: Cont
       if (result === undefined) throw new KeepError('version', 'migrate returned nothing')
       return result
     })
-    const current = new Set(ledger.current())
-    if (!old.every((entry) => current.has(entry))) return
-    const added = entries!.map((entry) => ledger.add({ ...old[0], value: undefined, at: lastEdit(old), ...(entry as object), version, base: [] } as never, []))
+    if (!old.every((entry) => ledger.live.has(entry))) return
+    const fresh = { at: lastEdit(old), ttl: old[0]!.ttl, tab: '' }
+    const added = new Set(entries!.map((entry) => ledger.add({ ...fresh, ...entry, version, base: [] }, [])))
     for (const entry of old) migrated.add(entry)
     // The old entries go only once all of the new ones are committed.
-    quietly(wait(writer.write(added).then(() => writer.write([ledger.add(undefined, old)]))))
+    handled(writer.write((entry) => added.has(entry)).then(() => {
+      ledger.add(undefined, old)
+      return writer.write(isRemoval)
+    }))
   }
 
   return function* check() {
     let problem: KeepError | undefined
     for (const found of ledger.stored.values()) {
       if (isNewer(found, version)) problem = new KeepError('version', 'saved by a newer version')
-      else if (!isReadable(found)) problem = new KeepError('damaged', `cannot read the entry ${found.id}`)
+      else if (!ledger.live.has(found as StoredEntry) && !isReadable(found)) problem = new KeepError('damaged', `cannot read the entry ${found.id}`)
     }
 
     for (const from of new Set(waiting().map((entry) => entry.version))) {
@@ -49,7 +54,7 @@ export function createChecks({ options, ledger, overlay, shape, problems }: Cont
     for (const entry of waiting()) {
       try {
         if (entry.version !== version || !shape.keeps(entry.path)) continue
-        shape.join(nodeOf(entry), entry.path)
+        if (options.codecs) shape.release(valueOf(entry), entry.path)
         sound.add(entry)
       } catch (thrown) {
         problem = toKeepError(thrown, 'damaged', entry.path)
@@ -58,7 +63,7 @@ export function createChecks({ options, ledger, overlay, shape, problems }: Cont
 
     for (const layer of schema ? layersOf([...sound]) : []) {
       const entries = [...layer.values()]
-      const { issues = [] } = yield* wait(schema!['~standard'].validate(shape.join(overlay.compose(entries, [...overlay.active(), ...entries]))))
+      const { issues = [] } = yield* wait(schema!['~standard'].validate(shape.lay(yield* mirror.look(), entries)))
       for (const issue of issues) {
         const path = (issue.path ?? []).map((step) => String(typeof step === 'object' ? step.key : step))
         for (const entry of entries) {
@@ -69,8 +74,8 @@ export function createChecks({ options, ledger, overlay, shape, problems }: Cont
       }
     }
 
-    if (problem) problems.report(check, problem)
-    else problems.pass(check)
+    if (problem) problems.report(migrated, problem)
+    else problems.pass(migrated)
     return [...sound]
   }
 }

@@ -3,10 +3,27 @@ import type { Ledger } from './ledger.js'
 import type { Overlay } from './overlay.js'
 import type { Problems } from './problems.js'
 import type { Shape } from './shape.js'
+import type { DocumentId, Store } from './store.js'
 import type { KeepOptions, Source } from './types.js'
+
+/** What a keeper needs from where it runs. */
+export interface Host {
+  store: Store
+  document: DocumentId
+  /** Names this tab, so that its side of a conflict stays on its screen. */
+  tab: string
+  onConflict(): void
+  /** Tells other keepers of this document that it changed. */
+  announce(): void
+  onEnd(): void
+  /** Runs after each read, before anything of it is shown. */
+  onRead?(): void
+  onCommit?(): void
+}
 
 /** What the parts of one keeper share. */
 export interface Context {
+  readonly host: Host
   readonly source: Source<unknown>
   readonly options: KeepOptions<unknown>
   readonly shape: Shape

@@ -1,9 +1,10 @@
 // Listeners and hooks. They see values as the app knows them, never entries.
+import { pathKey } from './paths.js'
 import type { Problems } from './problems.js'
 import type { Shape } from './shape.js'
+import { createSlot, isBranch } from './slots.js'
 import { type Steps, wait } from './steps.js'
 import type { StoredEntry } from './store.js'
-import { Branch, diff, isBranch, lay, nodeAt, opensBranch, pathKey } from './tree.js'
 import type { Entry, KeeperEvents } from './types.js'
 import { ABSENT } from './values.js'
 
@@ -11,14 +12,13 @@ type Name = keyof KeeperEvents<unknown>
 type Listener = (value: never) => unknown
 
 export interface Events {
+  listeners: Partial<Record<Name, Set<Listener>>>
   on(name: Name, listener: Listener): () => void
   /** Tells listeners the values of some entries, if there are any. */
   emit(name: Name, entries: Entry[], payload?: unknown): void
   /** Passes entries through the hooks. Returns nothing if one cancels. */
   hook(name: Name, entries: StoredEntry[]): Steps<StoredEntry[] | undefined>
 }
-
-export const valuesOf = (entries: Entry[], shape: Shape): unknown => shape.join(lay(new Branch(), entries))
 
 /** Deals entries into layers that each hold a path once, so that rivals are not lost in one state. */
 export function layersOf(entries: StoredEntry[]): Map<string, StoredEntry>[] {
@@ -34,31 +34,26 @@ export function layersOf(entries: StoredEntry[]): Map<string, StoredEntry>[] {
 
 /**
  * Lets the app's code change entries by way of their values. A path that was there before keeps the other
- * fields of its entry, and a new path has none. Returns nothing if `transform` gives `ABSENT`.
+ * fields of its entry, a new path has none, and removals stay. Returns nothing if `transform` gives `ABSENT`.
  */
 export function* rewrite(entries: StoredEntry[], shape: Shape, transform: (values: unknown) => Steps<unknown>): Steps<StoredEntry[] | undefined> {
-  const results: StoredEntry[] = []
-  const isStructural = (entry: Entry): boolean => entry.removed || opensBranch(entry)
-  for (const layer of layersOf(entries)) {
-    const values = yield* transform(valuesOf([...layer.values()], shape))
+  const results = entries.filter(({ removed }) => removed)
+  for (const layer of layersOf(entries.filter(({ removed }) => !removed))) {
+    const values = yield* transform(shape.lay({}, [...layer.values()]))
     if (values === ABSENT) return undefined
-    const tree = shape.split(values, [], ABSENT, (error) => {
+    const changes = shape.compare(createSlot(), values, 'screen', (error) => {
       throw error
     })
-    for (const entry of diff(ABSENT, tree)) {
-      if (!isStructural(entry)) results.push({ ...layer.get(pathKey(entry.path)), removed: undefined, ...entry } as StoredEntry)
-    }
-    // A removal has no value to go by, so it stays for as long as its place does.
-    for (const entry of layer.values()) {
-      const stays = entry.removed ? isBranch(nodeAt(tree, entry.path.slice(0, -1))) && nodeAt(tree, entry.path) === ABSENT : isBranch(nodeAt(tree, entry.path))
-      if (isStructural(entry) && stays) results.push(entry)
+    for (const { path, value } of changes) {
+      const original = layer.get(pathKey(path))
+      if (original || !isBranch(value)) results.push({ ...original!, path, value })
     }
   }
   return results
 }
 
 export function createEvents(initial: Partial<Record<Name, Listener>> = {}, shape: Shape, problems: Problems): Events {
-  const listeners: Partial<Record<Name, Set<Listener>>> = {}
+  const listeners: Events['listeners'] = {}
 
   function on(name: Name, listener: Listener): () => void {
     const named = (listeners[name] ??= new Set()).add(listener)
@@ -68,15 +63,15 @@ export function createEvents(initial: Partial<Record<Name, Listener>> = {}, shap
   for (const [name, listener] of Object.entries(initial)) if (listener) on(name as Name, listener)
 
   return {
+    listeners,
     on,
 
     emit(name, entries, payload) {
-      if (!entries.length) return
-      for (const listener of listeners[name] ?? []) problems.call(() => listener((payload ?? valuesOf(entries, shape)) as never), name)
+      if (entries.length) listeners[name]?.forEach((listener) => problems.call(() => listener((payload ?? shape.lay({}, entries)) as never), name))
     },
 
     *hook(name, entries) {
-      if (!listeners[name]?.size) return entries
+      if (!listeners[name]) return entries
       return yield* rewrite(entries, shape, function* (values) {
         for (const listener of listeners[name]!) {
           const result = yield* wait(listener(values as never))

@@ -1,43 +1,30 @@
 // Puts a keeper together. A keystroke goes from `changed` through the mirror to `edited`, becomes an
-// entry in the overlay's ledger, and the scheduler has the writer commit it.
+// entry in the ledger's outbox, and the writer commits it.
 import { createActions } from './actions.js'
-import type { Context } from './context.js'
-import { type KeepError, toKeepError } from './errors.js'
+import { findConflicts } from './conflicts.js'
+import type { Context, Host } from './context.js'
+import { toKeepError } from './errors.js'
 import { createEvents } from './events.js'
 import { createLedger } from './ledger.js'
 import { createLoader } from './loader.js'
-import { conflictOf } from './merge.js'
 import { createMirror } from './mirror.js'
 import { createOverlay } from './overlay.js'
+import { startsWith, touches } from './paths.js'
 import { createProblems } from './problems.js'
-import { createShape, touches } from './shape.js'
+import { createShape } from './shape.js'
+import { type Change, isBranch, slotAt, slotsIn } from './slots.js'
 import { createObservable } from './status.js'
 import { quietly, type Steps } from './steps.js'
-import { type DocumentId, lastEdit, type Store, type StoredEntry } from './store.js'
+import { isDraft, isReadable, isRemoval, lastEdit, type StoredEntry } from './store.js'
 import { createScheduler, later, type Timer } from './timers.js'
-import { clone, diff, graft, nodeAt, nodeOf, opensBranch, startsWith, type Tree } from './tree.js'
-import type { Changed, Conflict, Entry, Keeper, KeepOptions, Source, Status } from './types.js'
+import type { Changed, Conflict, Keeper, KeepOptions, Source, Status } from './types.js'
 import { ABSENT, equal } from './values.js'
 import { createWriter } from './writer.js'
-
-/** What a keeper needs from where it runs. */
-export interface Host {
-  store: Store
-  document: DocumentId
-  /** Names this tab, so that its side of a conflict stays on its screen. */
-  tab: string
-  onConflict(): void
-  /** Tells other keepers of this document that it changed. */
-  announce(): void
-  onEnd(): void
-  /** Runs after each read, before anything of it is shown. */
-  onRead?(): void
-}
 
 /** A keeper with the handles that the page and built-in sources use. */
 export interface Engine {
   keeper: Keeper<unknown>
-  host: Host
+  context: Context
   start(): void
   /** Reads the document again. Unless it is `routine`, another writer is known to have been at it. */
   refresh(routine?: boolean): void
@@ -45,18 +32,15 @@ export interface Engine {
   flush(): Promise<unknown>
   /** Erases what this keeper knows and shows the baseline. */
   forget(): Promise<void>
-  screen(): Tree
-  entries(): StoredEntry[]
   /** Drops entries recoverably, unless they have been replaced since. */
   drop(entries: StoredEntry[]): Promise<void>
-  report(topic: unknown, error: KeepError): void
-  pass(topic: unknown): void
 }
 
 export function createEngine(source: Source<unknown>, options: KeepOptions<unknown>, host: Host): Engine {
   const { store, document } = host
   const { version = 0, ttl, onError = console.error, signal } = options
   const isManual = options.save === 'manual'
+  const isWriteThrough = !isManual && !options.debounce && !options.interval
   let conflicts: Conflict[] = []
   let savedAt = 0
   let isOffered = false
@@ -72,14 +56,14 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
   const shape = createShape(options, source)
   const problems = createProblems(onError, publish)
   const ledger = createLedger(store, document, version)
-  const overlay = createOverlay(ledger, { version, tab: host.tab, ...(ttl! < Infinity && { ttl }) })
+  const overlay = createOverlay(ledger, { version, tab: host.tab, ttl: ttl! < Infinity ? ttl : undefined })
   const events = createEvents(options.on, shape, problems)
-  const context: Context = { source, options, shape, ledger, overlay, events, problems, publish, isEnded: false }
+  const context: Context = { host, source, options, shape, ledger, overlay, events, problems, publish, isEnded: false }
   const mirror = createMirror(context, edited, adopted)
   const writer = createWriter(context, committed)
-  const loader = createLoader(context, mirror, writer, loaded, host.onRead)
+  const loader = createLoader(context, mirror, writer, loaded)
   const { drop, forget, ...actions } = createActions(context, mirror, writer, loader, recount)
-  const scheduler = createScheduler(options, () => isPaused || (fillIn(), writer.writeNew()))
+  const scheduler = createScheduler(options, writeNew)
   const status = createObservable(currentStatus, problems.call)
 
   function currentStatus(): Status {
@@ -92,37 +76,41 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
 
   /** Works out the parts of the status that take a pass over the whole document. */
   function recount(): void {
-    const { baseline, merged } = overlay
-    const found = overlay.active().flatMap((entry): Conflict[] => {
-      const { path } = entry
-      const origin = conflictOf(entry, baseline, merged, source.parts)
-      if (!origin) return []
-      const theirs = origin === 'edit' ? nodeOf(entry) : nodeAt(baseline, path)
-      return [{ path, origin, mine: shape.join(nodeAt(merged, path), path), theirs: shape.join(theirs, path) }]
-    })
+    const found = findConflicts(context)
     if (!equal(found, conflicts)) conflicts = found
     if (found.length) host.onConflict()
-    savedAt = lastEdit(ledger.current([]).filter(({ dropped }) => !dropped))
+    savedAt = lastEdit([...ledger.stored.values()].filter(isReadable).filter(isDraft))
     const draft = options.restore === 'offer' && loader.held().length ? actions.peek() : undefined
-    const wasOffered = isOffered
+    // Put off, so that a listener has the keeper to answer with even if the store is synchronous.
+    if (draft?.changes.length && !isOffered) queueMicrotask(() => events.emit('offer', loader.held(), draft))
     isOffered = !!draft?.changes.length
     publish()
-    // Put off, so that a listener has the keeper to answer with even if the store is synchronous.
-    if (isOffered && !wasOffered) queueMicrotask(() => events.emit('offer', loader.held(), draft))
   }
 
-  function edited(changes: Entry[]): void {
+  function edited(changes: Change[]): void {
     if (!changes.length) return
     hasEdits = true
-    for (const change of changes) overlay.edit(change)
-    if (!isManual) scheduler.request()
-    if (conflicts.length) recount()
+    for (const { slot, value } of changes) overlay.edit(slot, value)
     events.emit('change', changes)
+    if (conflicts.length) recount()
+    requestWrite()
+  }
+
+  function requestWrite(): void {
+    // Only a burst has anything to gain by waiting for a microtask.
+    if (isWriteThrough && !ledger.sending.size) writeNew()
+    else if (!isManual) scheduler.request()
     publish()
+  }
+
+  function writeNew(): void {
+    if (isPaused) return
+    if (hasEdits) fillIn()
+    writer.writeNew()
   }
 
   function adopted(): void {
-    if (isShowDue || !(ledger.stored.size + ledger.outbox.size)) return
+    if (isShowDue) return
     isShowDue = true
     queueMicrotask(() => {
       isShowDue = false
@@ -130,24 +118,29 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
     })
   }
 
-  function committed(batch: StoredEntry[]): void {
-    const edits = batch.filter(({ path, dropped }) => path && !dropped)
-    savedAt = Math.max(savedAt, lastEdit(edits))
-    if (edits.length < batch.length) (hasEdits = false), recount()
-    if (batch[0]?.path) loader.watchExpiry(batch[0])
+  function committed(put: StoredEntry[], hasRemovals: boolean): void {
+    const edits = put.filter(isDraft)
+    for (const { at } of edits) if (at > savedAt) savedAt = at
+    if (put[0]) loader.watchExpiry(put[0])
+    if (hasRemovals || edits.length < put.length) {
+      hasEdits = false
+      recount()
+    }
     host.announce()
+    host.onCommit?.()
+    events.emit('save', edits)
   }
 
   function loaded(): void {
     recount()
-    if ((ledger.outbox.size || (hasEdits && options.whole)) && !isManual) scheduler.request()
+    if (ledger.outbox.size || options.whole) requestWrite()
   }
 
   /** For the `whole` option: stores what no entry covers. It waits for the load, which may bring some. */
   function fillIn(): void {
     if (!options.whole || !loader.hasLoaded() || loader.held().length) return
-    for (const entry of diff(ABSENT, overlay.merged)) {
-      if (!overlay.shownAt(entry.path).length && !opensBranch(entry)) overlay.edit({ ...entry, base: [], untouched: true })
+    for (const slot of slotsIn(overlay.root)) {
+      if (!slot.shown && slot.base !== ABSENT && !isBranch(slot.base)) overlay.edit(slot, slot.base).untouched = true
     }
   }
 
@@ -159,7 +152,7 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
       // What is already in the outbox goes out even if the source can no longer be captured.
       if (!only) scheduler.cancel()
       if (ledger.outbox.size) fillIn()
-      writing = writer.write([...ledger.outbox].filter(({ path }) => !path || touches(only, path)))
+      writing = writer.write(({ path }) => !path || touches(only, path))
     }
     yield writing
   }
@@ -177,21 +170,21 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
   }
 
   const changed: Changed = () => {
-    if (isLookDue || mirror.isRestoring()) return
+    if (isLookDue || mirror.isRestoring) return
     isLookDue = true
     looks++
     publish()
     queueMicrotask(() => quietly(look()))
   }
-  changed.at = (path, value) => void (mirror.isRestoring() || context.isEnded || mirror.take(path, value))
+  changed.at = (path, value) => void (mirror.isRestoring || context.isEnded || mirror.take(path, value))
   changed.baseline = mirror.adopt
   changed.failed = (path, error) => {
-    overlay.merged = graft(overlay.merged, path, clone(nodeAt(mirror.screen(), path)))
+    for (const slot of slotsIn(slotAt(overlay.root, path))) slot.next = slot.shown
     problems.report(path[0], toKeepError(error, 'callback', path))
   }
   changed.erase = (path) => {
-    overlay.release(ledger.current().filter((entry) => startsWith(entry.path, path)))
-    writer.write([...ledger.outbox].filter((entry) => !entry.path))
+    overlay.withdraw([...ledger.live].filter((entry) => startsWith(entry.path, path)))
+    writer.write(isRemoval)
   }
 
   function refresh(routine?: boolean): void {
@@ -250,5 +243,5 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
     loader.refresh()
   }
 
-  return { keeper, host, start, refresh, flush, forget, drop, screen: mirror.screen, entries: ledger.current, report: problems.report, pass: problems.pass }
+  return { keeper, context, start, refresh, flush, forget, drop }
 }

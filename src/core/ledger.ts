@@ -1,9 +1,8 @@
 // A document as one keeper knows it: the entries that the store has committed, and the outbox of those
-// it has not. Nothing else in a keeper reads or writes the store.
+// it has not.
 import type { KeepError } from './errors.js'
 import { type Steps, wait } from './steps.js'
 import { type DocumentId, FORMAT, type Found, isNewer, isReadable, type Store, type StoredEntry } from './store.js'
-import type { Awaitable } from './types.js'
 
 export type NewEntry = Omit<StoredEntry, 'id' | 'format' | 'replaces'>
 
@@ -14,18 +13,17 @@ export interface Ledger {
   outbox: Set<StoredEntry>
   /** The ids of entries in writes under way. */
   sending: Set<string>
-  /** Readable entries that nothing replaces, by default committed or not. */
-  current(uncommitted?: Iterable<StoredEntry>): StoredEntry[]
+  /** Readable entries that nothing replaces, committed or not. */
+  live: Set<StoredEntry>
   isOwn(entry: StoredEntry): boolean
-  /** Queues an entry in place of others or, given no entry, just their removal. */
-  add(entry: NewEntry | undefined, replaced: Found[]): StoredEntry
+  /** Queues `fields` as an entry in place of others or, given none, just their removal. */
+  add(fields: NewEntry | undefined, replaced: Found[]): StoredEntry
+  /** Takes note that the store has committed an entry of the outbox. */
+  commit(entry: StoredEntry): void
   /** With `keepKnown`, entries gone from the store are still believed. Returns why it is incomplete, if it is. */
   read(keepKnown: boolean): Steps<KeepError | undefined>
-  /** Commits a part of the outbox, whose entries are stored as `put`. */
-  write(batch: StoredEntry[], put: StoredEntry[]): Steps
   /** Queues the removal of all that is known, and disregards a read under way. */
   wipe(): void
-  erase(): Awaitable<void>
 }
 
 export const randomId = (): string => String(crypto.getRandomValues(new BigUint64Array(1)))
@@ -35,22 +33,30 @@ export function createLedger(store: Store, document: DocumentId, version: number
   const stored: Ledger['stored'] = new Map()
   const outbox: Ledger['outbox'] = new Set()
   const sending: Ledger['sending'] = new Set()
+  const live: Ledger['live'] = new Set()
   let count = 0
   // A read answers for the moment it began, so what is committed meanwhile is applied over its result.
   let committedDuringRead: StoredEntry[] | undefined
 
   function commit(entry: StoredEntry): void {
+    outbox.delete(entry)
+    committedDuringRead?.push(entry)
     for (const id of entry.replaces) stored.delete(id)
     if (entry.path) stored.set(entry.id, entry)
   }
 
   function add(fields: NewEntry | undefined, replaced: Found[]): StoredEntry {
-    // An uncommitted entry leaves the outbox, and its successor takes over its removals.
-    const replaces = (replaced as StoredEntry[])
-      .flatMap((old) => (outbox.delete(old) ? [old.id, ...old.replaces] : old.id))
-      .filter((id) => stored.has(id) || sending.has(id))
-    const entry = { ...fields, id: writer + count++, format: FORMAT, replaces } as StoredEntry
-    if (fields || replaces.length) outbox.add(entry)
+    const entry = (fields ?? {}) as StoredEntry
+    entry.id = writer + count++
+    entry.format = FORMAT
+    entry.replaces = []
+    for (const old of replaced as StoredEntry[]) {
+      live.delete(old)
+      // An uncommitted entry leaves the outbox, and its successor takes over its removals.
+      for (const id of outbox.delete(old) ? [old.id, ...old.replaces] : [old.id]) if (stored.has(id) || sending.has(id)) entry.replaces.push(id)
+    }
+    if (fields) live.add(entry)
+    if (fields || entry.replaces.length) outbox.add(entry)
     return entry
   }
 
@@ -58,15 +64,10 @@ export function createLedger(store: Store, document: DocumentId, version: number
     stored,
     outbox,
     sending,
+    live,
     add,
+    commit,
     isOwn: ({ id }) => id.startsWith(writer),
-    erase: () => store.erase(document),
-
-    current(uncommitted = outbox) {
-      const entries = [...new Set([...[...stored.values()].filter(isReadable), ...uncommitted])]
-      const replaced = new Set(entries.flatMap(({ replaces }) => replaces))
-      return entries.filter(({ id, path }) => path && !replaced.has(id))
-    },
 
     *read(keepKnown) {
       let incomplete: KeepError | undefined
@@ -80,18 +81,13 @@ export function createLedger(store: Store, document: DocumentId, version: number
       // Entries may be missing only because a newer release has migrated them, or a store is half down.
       if (!keepKnown && !incomplete && !found.some((entry) => isNewer(entry, version))) stored.clear()
       for (const entry of found) stored.set(entry.id, known.get(entry.id) ?? entry)
-      for (const { replaces } of found.filter(isReadable)) for (const id of replaces) stored.delete(id)
       committed.forEach(commit)
+      const entries = [...stored.values()].filter(isReadable)
+      for (const { replaces } of entries) for (const id of replaces) stored.delete(id)
+      const replaced = new Set([...outbox].flatMap(({ replaces }) => replaces))
+      live.clear()
+      for (const entry of [...entries.filter(({ id }) => stored.has(id)), ...outbox]) if (entry.path && !replaced.has(entry.id)) live.add(entry)
       return incomplete
-    },
-
-    *write(batch, put) {
-      yield* wait(store.write(document, put, batch.flatMap(({ replaces }) => replaces)))
-      for (const entry of batch) {
-        outbox.delete(entry)
-        committedDuringRead?.push(entry)
-        commit(entry)
-      }
     },
 
     wipe() {

@@ -5,15 +5,22 @@ import type { Context } from './context.js'
 import { KeepError } from './errors.js'
 import { deadlines } from './expiry.js'
 import type { Mirror } from './mirror.js'
-import { touches } from './shape.js'
+import { touches } from './paths.js'
+import { intended, slotAt, valueOf } from './slots.js'
 import { createLane, quietly, type Steps } from './steps.js'
-import { isReadable, type StoredEntry } from './store.js'
-import { later, retryDelay, type Timer } from './timers.js'
-import { holds, pathKey } from './tree.js'
+import { isDraft, isReadable, isRemoval, type StoredEntry } from './store.js'
+import { DAY, later, retryDelay, type Timer } from './timers.js'
+import { equal } from './values.js'
 import type { Writer } from './writer.js'
 
 /** How long a read may take before it is reported. Its result is still used when it comes. */
 const READ_PATIENCE = 5000
+
+interface Request {
+  only?: readonly string[] | undefined
+  /** Entries that win over all others. */
+  first?: StoredEntry[]
+}
 
 export interface Loader {
   ready: Promise<void>
@@ -24,16 +31,16 @@ export interface Loader {
   held(): StoredEntry[]
   /** Loads in the background. Calls during a load share one more. */
   refresh(routine?: boolean): void
-  /** Loads, and restores the saved entries over what is on screen. `first` win over all others. */
-  restore(only?: readonly string[], first?: StoredEntry[]): Steps
+  /** Loads, and restores the saved entries over what is on screen. */
+  restore(request: Request): Steps
   /** Makes sure of a load by the time that this entry may expire. */
   watchExpiry(entry: StoredEntry): void
   stop(): void
 }
 
-export function createLoader(context: Context, mirror: Mirror, writer: Writer, loaded: () => void, onRead?: () => void): Loader {
-  const { options, ledger, overlay, events, problems } = context
-  const check = createChecks(context, writer)
+export function createLoader(context: Context, mirror: Mirror, writer: Writer, loaded: () => void): Loader {
+  const { host, options, ledger, overlay, events, problems } = context
+  const check = createChecks(context, mirror, writer)
   const lane = createLane()
   let isLoading = true
   let isQueued = false
@@ -65,36 +72,47 @@ export function createLoader(context: Context, mirror: Mirror, writer: Writer, l
   }
 
   function expire(): void {
-    const found = [...new Set([...ledger.stored.values(), ...ledger.outbox])].filter((entry) => ledger.stored.has(entry.id) || (entry as StoredEntry).path)
+    const found = [...new Set([...ledger.stored.values(), ...ledger.live])]
     const deadline = deadlines(found, options.ttl)
-    const expired = found.filter((entry) => deadline(entry) <= Date.now() || void refreshBy(deadline(entry)))
+    const now = Date.now()
+    const expired = found.filter((entry) => deadline(entry) <= now || refreshBy(deadline(entry))) as StoredEntry[]
     if (!expired.length) return
-    const draft = expired.filter(isReadable).filter(({ dropped }) => !dropped)
+    const draft = expired.filter(isReadable).filter(isDraft)
     events.emit('beforeExpire', draft)
-    overlay.release(draft)
-    writer.write([...ledger.outbox].filter(({ path }) => !path).concat(ledger.add(undefined, expired)))
+    overlay.withdraw(expired)
+    writer.write(isRemoval)
     events.emit('expire', draft)
   }
 
   function* admit(entries: StoredEntry[]): Steps<StoredEntry[]> {
     const hooked = yield* events.hook('beforeRestore', entries)
     isHolding ||= !hooked
-    const current = new Set(ledger.current())
-    const wasErased = !entries.some((entry) => current.has(entry))
-    return (wasErased ? [] : (hooked ?? [])).map((result) => {
-      const known = ledger.stored.get(result.id) ?? entries.find(({ id }) => id === result.id)
-      // What the hook changed holds in memory. What it added has no entry yet, so it becomes one.
-      const entry = known ? Object.assign(known, result) : ledger.add({ ...entries[0]!, ...result, base: [] }, [])
-      overlay.admitted.add(entry)
+    const byId = new Map(hooked === entries ? [] : entries.map((entry) => [entry.id, entry]))
+    const results = entries.some((entry) => ledger.live.has(entry)) ? (hooked ?? []) : []
+    return results.map((result) => {
+      // What a hook changed holds in memory. What it added has no entry yet, so it becomes one.
+      const entry = result.id ? Object.assign(byId.get(result.id) ?? result, byId.size && result) : ledger.add({ ...entries[0]!, ...result, base: [] }, [])
+      overlay.admit(entry)
       return entry
     })
   }
 
-  function* load(asked?: { only?: readonly string[] | undefined; first?: StoredEntry[] | undefined }): Steps {
-    isQueued = false
+  /** Asking for what is saved takes back the edits that would replace it. */
+  function* takeBackUnsaved(only: Request['only']): Steps {
+    yield* mirror.look()
+    for (const entry of ledger.outbox) {
+      const isUnsaved = entry.replaces.length && overlay.admitted.has(entry) && entry.path && !ledger.sending.has(entry.id)
+      if (!isUnsaved || !touches(only, entry.path)) continue
+      ledger.outbox.delete(entry)
+      for (const id of entry.replaces) overlay.admitted.delete(ledger.stored.get(id) as StoredEntry)
+    }
+  }
+
+  function* load(asked?: Request): Steps {
     const isNews = hasNews || asked
-    hasNews = false
-    const follows = !hasLoaded || !!asked || options.tabs !== false
+    const follows = !hasLoaded || asked || options.tabs !== false
+    isQueued = hasNews = false
+    if (asked) yield* takeBackUnsaved(asked.only)
     const slow = later(() => {
       problems.report(load, new KeepError('unavailable', 'the store does not answer'))
       endLoading()
@@ -107,33 +125,21 @@ export function createLoader(context: Context, mirror: Mirror, writer: Writer, l
     }
     if (context.isEnded) return
     expire()
-    onRead?.()
+    host.onRead?.()
     if (follows) {
-      held = yield* problems.watch(options, 'callback', check())
-      // There is nothing to ask about an entry that is on screen already.
-      if (isHolding) for (const entry of held) if (holds(overlay.merged, entry)) overlay.admitted.add(entry)
-      const wanted = asked ? held.filter(({ path }) => touches(asked.only, path)) : isHolding ? [] : held
+      held = yield* problems.watch(check, 'callback', check())
       if (asked && !asked.only) isHolding = false
-      const admitted = yield* problems.watch(admit, 'callback', admit(wanted))
-      const again = asked && ledger.current([]).filter((entry) => overlay.admitted.has(entry) && !entry.dropped && touches(asked.only, entry.path))
-      yield* mirror.show({
-        again,
-        prepare() {
-          if (!again) return undefined
-          // Asking for what is saved takes back the edits that are not.
-          const saved = new Set(again.map(({ path }) => pathKey(path)))
-          for (const entry of ledger.outbox) {
-            if (entry.path && !entry.dropped && !ledger.sending.has(entry.id) && !admitted.includes(entry) && saved.has(pathKey(entry.path))) ledger.outbox.delete(entry)
-          }
-          return asked.first ?? admitted
-        },
-      })
+      // There is nothing to ask about an entry that is on screen already.
+      const isWanted = (entry: StoredEntry): boolean =>
+        !isHolding || (asked && touches(asked.only, entry.path)) || equal(valueOf(entry), intended(slotAt(overlay.root, entry.path)))
+      const admitted = yield* problems.watch(admit, 'callback', admit(held.filter(isWanted)))
+      yield* mirror.show(() => asked && (asked.first ?? admitted), asked && (({ path }) => touches(asked.only, path)))
     }
     if (incomplete) throw incomplete
     hasLoaded = true
   }
 
-  function* attempt(asked?: Parameters<typeof load>[0]): Steps {
+  function* attempt(asked?: Request): Steps {
     try {
       yield* lane(problems.watch(load, 'unavailable', load(asked)))
       failures = 0
@@ -157,13 +163,9 @@ export function createLoader(context: Context, mirror: Mirror, writer: Writer, l
     refresh,
     isLoading: () => isLoading,
     hasLoaded: () => hasLoaded,
-    restore: (only, first) => attempt({ only, first }),
-    watchExpiry: (entry) => refreshBy(deadlines([entry], options.ttl)(entry)),
-
-    held() {
-      const current = new Set(ledger.current())
-      return held.filter((entry) => current.has(entry) && !overlay.admitted.has(entry))
-    },
+    restore: attempt,
+    watchExpiry: (entry) => refreshBy(entry.at + Math.min(options.ttl ?? Infinity, entry.dropped ? DAY : Infinity)),
+    held: () => (held = held.filter((entry) => ledger.live.has(entry) && !overlay.admitted.has(entry))),
 
     stop() {
       clearTimeout(timer)

@@ -1,26 +1,43 @@
-// Pure rules for showing many writers' entries as one state.
+// The rules for showing many writers' entries as one state.
+import { BRANCH, type Change, isBranch, type Slot, valueOf } from './slots.js'
 import type { StoredEntry } from './store.js'
-import { clone, diff, holds, lay, nodeAt, opensBranch, type Tree } from './tree.js'
-import { ABSENT, fingerprint } from './values.js'
+import type { Entry } from './types.js'
+import { equal } from './values.js'
 
-/** Lays entries over a baseline. Where they overlap the higher rank wins, then the later edit. */
-export function merge(baseline: Tree, entries: StoredEntry[], rank: (entry: StoredEntry) => number): Tree {
-  // Entries that open a branch go first, outermost first, so that they do not empty it again.
-  const ranked = entries.map((entry) => ({
-    entry,
-    order: opensBranch(entry) ? -1 - 1 / (entry.path.length + 1) : entry.untouched ? -1 : rank(entry),
-  }))
-  ranked.sort((left, right) => left.order - right.order || left.entry.at - right.entry.at)
-  return lay(clone(baseline), ranked.map(({ entry }) => entry))
+/** Stands in where a value that wins further down needs an object to be in. */
+const OPENED: Entry = { path: [], value: BRANCH }
+
+/** Stands in below a value that is no object. */
+export const COVERED: Entry = { path: [], removed: true }
+
+/**
+ * Sets each slot's `next` to its entry of highest rank. The baseline has rank 0. Returns the highest rank
+ * of a value at or below this slot.
+ */
+export function choose(slot: Slot, rank: (entry: StoredEntry, slot: Slot) => number): number {
+  let best = 0
+  let below = 0
+  slot.next = undefined
+  for (const entry of slot.entries) {
+    const ranked = rank(entry, slot)
+    if (ranked < best) continue
+    best = ranked
+    slot.next = entry
+  }
+  slot.children?.forEach((child) => (below = Math.max(below, choose(child, rank))))
+  if (below > best && !isBranch(upcoming(slot))) slot.next = OPENED
+  return Math.max(below, slot.next?.removed ? 0 : best)
 }
 
-export const agree = (left: Tree, right: Tree, { path }: StoredEntry): boolean => !diff(nodeAt(left, path), nodeAt(right, path)).length
+const upcoming = ({ next, base }: Slot): unknown => (next ? valueOf(next) : base)
 
-/** Why an entry is in conflict, if it is: it lost to another edit, or it was made over another baseline. */
-export function conflictOf(entry: StoredEntry, baseline: Tree, merged: Tree, hasParts?: boolean): 'edit' | 'baseline' | undefined {
-  if (entry.untouched) return undefined
-  if (!holds(merged, entry)) return 'edit'
-  const isAbsentPart = hasParts && nodeAt(baseline, entry.path.slice(0, 1)) === ABSENT
-  const hasMoved = entry.base.length && !entry.base.includes(fingerprint(nodeAt(baseline, entry.path)))
-  return hasMoved && !isAbsentPart && !agree(baseline, merged, entry) ? 'baseline' : undefined
+/** What the source must be given to show every `next`. It keeps what it has made of an entry it was given before. */
+export function pendingChanges(slot: Slot, again?: (slot: Slot) => unknown, isCovered?: boolean, changes: Change[] = []): Change[] {
+  if (isCovered) slot.next = COVERED
+  const { path, next, shown, screen } = slot
+  const value = upcoming(slot)
+  const isNew = (next !== shown && !equal(value, screen)) || (next && !isBranch(value) && again?.(slot))
+  if (isNew && !isCovered && next !== OPENED) changes.push({ slot, path, value })
+  slot.children?.forEach((child) => pendingChanges(child, again, !isBranch(value), changes))
+  return changes
 }

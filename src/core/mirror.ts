@@ -1,78 +1,71 @@
 // The source's side of a keeper: it notices edits by comparing with what the source last showed, and
 // brings the source in line with the overlay.
 import type { Context } from './context.js'
+import type { KeepError } from './errors.js'
+import { pathKey, startsWith } from './paths.js'
+import { BRANCH, type Change, childOf, createSlot, intended, type Slot, slotAt, slotsIn } from './slots.js'
 import { createLane, type Steps, wait } from './steps.js'
 import type { StoredEntry } from './store.js'
-import { patch } from './shape.js'
-import { clone, diff, graft, holds, lay, nodeAt, nodeOf, pathKey, startsWith, type Tree } from './tree.js'
-import type { Entry, Path } from './types.js'
-import { ABSENT, type Plain } from './values.js'
-
-export interface ShowOptions {
-  /** Runs once the person's latest edits are in, with what is on screen. May return entries that must win. */
-  prepare?(screen: Tree): StoredEntry[] | void
-  /** Entries to hand to the source even if it is thought to show them. */
-  again?: Entry[]
-}
+import type { Path } from './types.js'
+import { ABSENT, equal } from './values.js'
 
 export interface Mirror {
   /** Whether the source is inside `restore`, so that what it signals is an echo. */
-  isRestoring(): boolean
+  isRestoring: boolean
   /** Takes a value that the source reports as an edit. */
   take(path: Path, value: unknown): void
   /** Takes a value that the source reports as baseline. */
   adopt(path: Path, value: unknown): void
-  /** Captures, and takes the differences as edits. */
-  look(): Steps
-  /** Captures, and then restores what differs from the overlay. */
-  show(options?: ShowOptions): Steps
+  /** Captures, takes the differences as edits, and returns the state. */
+  look(): Steps<unknown>
+  /**
+   * Captures, and restores what differs from the overlay. `prepare` runs in between, and may return entries
+   * that must win. `again` picks slots to restore even if the source is thought to show them.
+   */
+  show(prepare?: () => StoredEntry[] | void, again?: (slot: Slot) => unknown): Steps
   /** Restores some values as though the person had entered them. */
   enter(values: unknown): Steps
-  screen(): Tree
+  refuse(error: KeepError): void
 }
 
-export function createMirror(context: Context, edited: (entries: Entry[]) => void, adopted: () => void): Mirror {
+export function createMirror(context: Context, edited: (changes: Change[]) => void, adopted: () => void): Mirror {
   const { source, shape, overlay, problems, events } = context
+  const { root } = overlay
   // A capture must not overlap a restore, or it would take the old values for edits.
   const lane = createLane()
-  const refused = new Map<string, Path>()
-  let screen: Tree = ABSENT
-  let isRestoring = false
+  const refused = new Map<string, KeepError | Path>()
   let reports = 0
+  if (source.parts) root.base = root.screen = BRANCH
 
   const inLane = <Result>(steps: Steps<Result>): Steps<Result> => lane(problems.watch(source, 'callback', steps))
 
-  function split(path: Path, value: unknown, before: Tree): Tree {
-    const stillRefused = new Set<string>()
-    const tree = shape.split(value, path, before, (error) => {
-      const key = pathKey(error.path!)
-      stillRefused.add(key)
-      refused.set(key, error.path!)
-      problems.report(key, error)
-    })
-    for (const [key, at] of refused) if (startsWith(at, path) && !stillRefused.has(key) && refused.delete(key)) problems.pass(key)
-    return tree
+  function refuse(error: KeepError): void {
+    refused.set(pathKey(error.path!), error)
+    problems.report(pathKey(error.path!), error)
   }
 
-  function read(path: Path, value: unknown): Entry[] {
-    const before = nodeAt(screen, path)
-    const after = split(path, value, before)
-    screen = graft(screen, path, after)
-    return diff(before, after, path)
+  function read(slot: Slot, value: unknown): Change[] {
+    const changes = shape.compare(slot, value, 'screen', refuse)
+    for (const change of changes) change.slot.screen = change.value
+    // A refusal has passed if this read went over its path and did not repeat it.
+    for (const [key, mark] of refused) {
+      if (mark instanceof Error) refused.set(key, mark.path!)
+      else if (startsWith(mark, slot.path) && refused.delete(key)) problems.pass(key)
+    }
+    return changes
   }
 
-  function adopt(path: Path, value: unknown): void {
-    reports++
-    read(path, value)
-    const node = nodeAt(screen, path)
-    if (node === ABSENT) return
-    overlay.adopt(path, node)
-    adopted()
+  function adopt(start: Slot, value: unknown): void {
+    read(start, value)
+    for (const slot of slotsIn(start)) {
+      slot.base = slot.screen
+      slot.shown = slot.next = undefined
+      if (slot.entries.length && slot.base !== ABSENT) adopted()
+    }
   }
 
   // A source that restores late, as React state does, first shows restored values as a change.
-  const unexpected = (changes: Entry[]): Entry[] =>
-    changes.filter((change) => diff(nodeAt(overlay.merged, change.path), nodeOf(change)).length)
+  const unexpected = (changes: Change[]): Change[] => changes.filter(({ slot, value }) => !equal(value, intended(slot)))
 
   function* capture(onChanges = edited): Steps<unknown> {
     const captured = source.capture()
@@ -80,67 +73,63 @@ export function createMirror(context: Context, edited: (entries: Entry[]) => voi
     const state = yield* wait(captured)
     // What the source reported while we waited may be newer than this state.
     if (reports > reportsBefore) return yield* capture(onChanges)
-    const parts: [Path, unknown][] = source.parts ? Object.entries(state as Plain).map(([name, value]) => [[name], value]) : [[[], state]]
-    const changes = parts.flatMap(([path, value]) => (nodeAt(screen, path) === ABSENT ? (adopt(path, value), []) : read(path, value)))
-    onChanges(unexpected(changes))
+    const isNew = (slot: Slot): boolean => slot.screen === ABSENT
+    if (isNew(root)) adopt(root, state)
+    else {
+      if (source.parts) for (const name of Object.keys(state!)) if (isNew(childOf(root, name))) adopt(childOf(root, name), (state as never)[name])
+      onChanges(unexpected(read(root, state)))
+    }
     return state
   }
 
-  function apply(state: unknown, changes: Entry[]): unknown {
-    const copied = new Set()
-    for (const change of changes) state = patch(state, change.path, change.removed ? ABSENT : shape.join(nodeOf(change), change.path), copied)
-    isRestoring = true
+  function apply(state: unknown, changes: Change[]): unknown {
+    mirror.isRestoring = true
     try {
-      return source.restore(state, changes.map(({ path }) => path))
+      return changes.length && source.restore(shape.lay(state, changes), changes.map(({ path }) => path))
     } finally {
-      isRestoring = false
+      mirror.isRestoring = false
     }
   }
 
   // What changes as a direct result of a restore is the app's doing, not the person's.
-  function absorb(changes: Entry[]): void {
-    for (const change of changes) if (!overlay.shownAt(change.path).length) overlay.adopt(change.path, nodeOf(change))
+  function absorb(changes: Change[]): void {
+    for (const { slot, value } of changes) if (!slot.shown) slot.base = value
   }
 
-  function* show({ prepare, again = [] }: ShowOptions = {}): Steps {
-    const state = context.isEnded ? undefined : yield* capture()
-    const preferred = prepare?.(screen)
+  function* show(prepare?: () => StoredEntry[] | void, again?: (slot: Slot) => unknown): Steps {
+    const state = context.isEnded || (yield* capture())
+    const changes = overlay.plan(prepare?.(), again)
     if (context.isEnded) return
-    const previous = overlay.merged
-    const merged = overlay.compose(preferred ?? [])
-    const changes = diff(lay(clone(previous), again.map(({ path }) => ({ path, value: Symbol() }))), merged)
-    overlay.merged = merged
-    let hasWaited = false
-    try {
-      const restored = changes.length && apply(state, changes)
-      hasWaited = restored instanceof Promise
-      yield* wait(restored)
-    } catch (error) {
-      for (const { path } of changes) overlay.merged = graft(overlay.merged, path, clone(nodeAt(previous, path)))
-      throw error
-    }
-    overlay.markShown()
-    if (changes.length && !context.isEnded) yield* capture(hasWaited ? edited : absorb)
+    const restored = apply(state, changes)
+    yield* wait(restored)
+    for (const slot of slotsIn(root)) slot.shown = slot.next
+    if (changes.length && !context.isEnded) yield* capture(restored instanceof Promise ? edited : absorb)
     events.emit('restore', changes)
   }
 
   function* enter(values: unknown): Steps {
     const state = yield* capture()
-    const changes = diff(ABSENT, split([], values, ABSENT)).filter((change) => !holds(screen, change))
-    if (changes.length) yield* wait(apply(state, changes))
+    const changes = shape.compare(createSlot(), values, 'screen', refuse)
+    yield* wait(apply(state, changes.filter(({ path, value }) => value !== BRANCH || !equal(value, slotAt(root, path).screen))))
     yield* capture()
   }
 
-  return {
-    adopt,
-    screen: () => screen,
-    isRestoring: () => isRestoring,
-    look: () => inLane(capture() as Steps),
-    show: (options) => inLane(show(options)),
+  const mirror: Mirror = {
+    isRestoring: false,
+    refuse,
+    look: () => inLane(capture()),
+    show: (prepare, again) => inLane(show(prepare, again)),
     enter: (values) => inLane(enter(values)),
+
     take(path, value) {
       reports++
-      edited(unexpected(read(path, value)))
+      edited(unexpected(read(slotAt(root, path), value)))
+    },
+
+    adopt(path, value) {
+      reports++
+      adopt(slotAt(root, path), value)
     },
   }
+  return mirror
 }

@@ -1,9 +1,10 @@
-// The border between an app's state and the core's trees. `only`, `exclude` and codecs apply here, so
-// what is left out never gets further in.
+// The border between an app's state and the slots. `only`, `exclude` and codecs apply here, so what is
+// left out never gets further in.
 import { type KeepError, toKeepError } from './errors.js'
-import { Branch, isBranch, nodeAt, type Tree } from './tree.js'
-import type { Codec, Path, Source } from './types.js'
-import { ABSENT, copy, define, equal, isPlain, type Plain, type Visitor } from './values.js'
+import { beyond, patch, touches } from './paths.js'
+import { BRANCH, type Change, childOf, type Slot, valueOf } from './slots.js'
+import type { Codec, Entry, Path, Source } from './types.js'
+import { ABSENT, copy, equal, isPlain, type Visitor } from './values.js'
 
 export interface ShapeOptions {
   only?: readonly string[]
@@ -13,32 +14,20 @@ export interface ShapeOptions {
 
 export interface Shape {
   keeps(path: Path): boolean
-  /** Copies state into a tree. A value that cannot be kept is refused, and `previous` stands in for it. */
-  split(state: unknown, path: Path, previous: Tree, refuse: (error: KeepError) => void): Tree
-  /** Copies a tree into state that the app may have. */
-  join(tree: Tree, path?: Path): unknown
+  /** Copies what differs between a state and one side of the slots. What cannot be kept is refused and skipped. */
+  compare(slot: Slot, state: unknown, side: 'screen' | 'base', refuse: (error: KeepError) => void): Change[]
+  /** Copies a slot's value for the app. */
+  release(value: unknown, path: Path): unknown
+  /** Lays entries over a state, which stays as it is. */
+  lay(state: unknown, entries: Entry[]): unknown
 }
-
-/** How many segments a path goes beyond a dotted pattern: negative if it stops short, NaN if it goes elsewhere. */
-function beyond(path: Path, pattern: string): number {
-  const keys = path.flatMap((key) => key.split('.'))
-  const wanted = pattern.split('.')
-  const agrees = wanted.every((key, depth) => depth >= keys.length || key === '*' || key === keys[depth])
-  return agrees ? keys.length - wanted.length : NaN
-}
-
-/** Whether a path lies within one of the patterns, or on the way to one. */
-export const touches = (patterns: readonly string[] | undefined, path: Path): boolean =>
-  !patterns || patterns.some((pattern) => !isNaN(beyond(path, pattern)))
-
-const toPlain = (node: Tree): unknown =>
-  isBranch(node) ? Object.fromEntries(Array.from(node, ([key, child]) => [key, toPlain(child)])) : node
 
 export function createShape({ only, exclude, codecs }: ShapeOptions, source: Source<unknown>): Shape {
+  const hasRules = only || exclude || codecs
   const keeps = (path: Path): boolean => touches(only, path) && !exclude?.some((pattern) => beyond(path, pattern) >= 0)
 
   function codecFor(value: unknown, path: Path): Codec | undefined {
-    if (value !== undefined && value !== null) for (const pattern in codecs) if (beyond(path, pattern) === 0) return codecs[pattern]
+    for (const pattern in codecs) if ((value ?? ABSENT) !== ABSENT && beyond(path, pattern) === 0) return codecs[pattern]
     return undefined
   }
 
@@ -47,9 +36,13 @@ export function createShape({ only, exclude, codecs }: ShapeOptions, source: Sou
     return codec ? codec.decode(descend(value)) : descend(value)
   }
 
-  function split(state: unknown, at: Path, previous: Tree, refuse: (error: KeepError) => void): Tree {
+  const release = (value: unknown, path: Path): unknown =>
+    value === ABSENT ? undefined : typeof value === 'string' && !codecs ? value : copy(value, path, decode)
+
+  function compare(start: Slot, state: unknown, side: 'screen' | 'base', refuse: (error: KeepError) => void): Change[] {
+    const changes: Change[] = []
     // An object that contains itself must stay in one piece. Meeting it again throws it back to the
-    // call that began to split it, which then takes it as a leaf.
+    // call that began to split it, which then takes it whole.
     const ancestors: unknown[] = []
 
     const encode: Visitor = (value, path, descend) => {
@@ -59,43 +52,42 @@ export function createShape({ only, exclude, codecs }: ShapeOptions, source: Sou
       return descend(codec ? codec.encode(value) : value)
     }
 
-    function toTree(value: unknown, path: Path, before: Tree, isWhole?: boolean): Tree {
+    function visit(slot: Slot, value: unknown, isWhole?: boolean): void {
+      const { path, children, [side]: before } = slot
+      // Most values are text that is as it was, or that needs no copy.
+      if (typeof value === 'string' && !hasRules && !children) return void (value === before || changes.push({ slot, path, value }))
       const depth = ancestors.length
+      const count = changes.length
       try {
-        if (isWhole || !isPlain(value) || !keeps(path) || codecFor(value, path) || source.indivisible?.(path) || ancestors.includes(value)) {
-          const leaf = equal(before, value) ? before : copy(value, path, encode)
-          return isPlain(leaf) && !Object.keys(leaf).length ? new Branch() : leaf
+        const splits = isPlain(value) && !(isWhole || !keeps(path) || codecFor(value, path) || source.indivisible?.(path) || ancestors.includes(value))
+        const after = splits ? BRANCH : value === ABSENT ? value : equal(before, value) ? before : copy(value, path, encode)
+        if (!equal(before, after)) changes.push({ slot, path, value: after })
+        if (splits) {
+          ancestors.push(value)
+          for (const key of Object.keys(value)) visit(childOf(slot, key), value[key])
         }
-        ancestors.push(value)
-        const branch = new Branch()
-        for (const key of Object.keys(value)) {
-          const child = toTree(value[key], [...path, key], nodeAt(before, [key]))
-          if (child !== ABSENT) branch.set(key, child)
-        }
-        return branch
+        if (path.length || !source.parts) children?.forEach((child, key) => (splits && Object.hasOwn(value, key)) || visit(child, ABSENT))
       } catch (thrown) {
         ancestors.length = depth
+        changes.length = count
         if (ancestors.includes(thrown)) throw thrown
-        if (thrown === value) return toTree(value, path, before, true)
-        refuse(toKeepError(thrown, 'unsupported', path))
-        return before
-      } finally {
-        ancestors.length = depth
+        if (thrown === value) visit(slot, value, true)
+        else refuse(toKeepError(thrown, 'unsupported', path))
       }
+      ancestors.length = depth
     }
 
-    return toTree(state, at, previous)
+    visit(start, state)
+    return changes
   }
 
-  return { keeps, split, join: (tree, path = []) => (tree === ABSENT ? undefined : copy(toPlain(tree), path, decode)) }
-}
+  function lay(state: unknown, entries: Entry[]): unknown {
+    const copied = new Set()
+    for (const entry of entries.toSorted((left, right) => left.path.length - right.path.length)) {
+      state = patch(state, entry.path, valueOf(entry) === ABSENT ? ABSENT : release(entry.value, entry.path), copied)
+    }
+    return state
+  }
 
-/** Sets or removes a path in an app's state, copying only the objects on the way, and each just once. */
-export function patch(state: unknown, [key, ...rest]: Path, value: unknown, copied: Set<unknown>): unknown {
-  if (key === undefined) return value === ABSENT ? undefined : value
-  const target: Plain = copied.has(state) ? (state as Plain) : isPlain(state) ? { ...state } : {}
-  copied.add(target)
-  if (value === ABSENT && !rest.length) delete target[key]
-  else define(target, key, patch(Object.hasOwn(target, key) ? target[key] : undefined, rest, value, copied))
-  return target
+  return { keeps, compare, release, lay }
 }

@@ -39,9 +39,10 @@ export function createLane(): Lane {
   }
 }
 
-/** Runs steps for a promise that nobody has to handle, as its failure is reported by other means. */
-export function quietly<Result>(steps: Steps<Result>): Promise<Result> {
-  const promise = new Promise<Result>((resolve) => resolve(run(steps)))
+/** Marks a promise as one that nobody has to handle, as its failure is reported by other means. */
+export function handled<Result>(promise: Promise<Result>): Promise<Result> {
   promise.catch(() => {})
   return promise
 }
+
+export const quietly = <Result>(steps: Steps<Result>): Promise<Result> => handled(new Promise((resolve) => resolve(run(steps))))

@@ -24,7 +24,7 @@ export interface StoredEntry extends Entry {
   version: number
   /** When it was edited or dropped, in milliseconds since 1970. */
   at: number
-  ttl?: number
+  ttl?: number | undefined
   /** The tab that wrote it. */
   tab: string
   /** Fingerprints of the baseline values that it was made over. Empty if they are unknown. */
@@ -88,6 +88,10 @@ export function isReadable(found: Found): found is StoredEntry {
 /** Whether an entry is from a later release of keepstate or of the app. */
 export const isNewer = (found: Found, version = Infinity): boolean =>
   (found as StoredEntry).format > FORMAT || (found as StoredEntry).version > version
+
+export const isRemoval = ({ path }: StoredEntry): boolean => !path
+
+export const isDraft = ({ dropped }: StoredEntry): boolean => !dropped
 
 /** When the last of these entries was edited. */
 export const lastEdit = (entries: StoredEntry[]): number => entries.reduce((last, { at }) => Math.max(last, at), 0)

@@ -17,7 +17,7 @@ export const isPlain = (value: unknown): value is Plain =>
 
 /** Assigns, except that a key named `__proto__` becomes an ordinary property. */
 export function define(target: object, key: string, value: unknown): void {
-  if (key in target) Object.defineProperty(target, key, { value, writable: true, enumerable: true, configurable: true })
+  if (key === '__proto__') Object.defineProperty(target, key, { value, writable: true, enumerable: true, configurable: true })
   else (target as Plain)[key] = value
 }
 

@@ -1,111 +1,112 @@
 // Takes the outbox to the store, and tries again until it is there.
 import type { Context } from './context.js'
 import { KeepError, toKeepError } from './errors.js'
-import { createLane, quietly, run, type Steps, wait } from './steps.js'
+import { slotAt } from './slots.js'
+import { handled, run } from './steps.js'
 import type { StoredEntry } from './store.js'
 import { later, retryDelay, type Timer } from './timers.js'
 
 export interface Writer {
-  /** Begins to write entries, by default the whole outbox. Settles with all the writes under way. */
-  write(entries?: StoredEntry[]): Promise<unknown>
+  /** Begins to write the part of the outbox that `pick` chooses. Settles with all the writes under way. */
+  write(pick: (entry: StoredEntry) => unknown): Promise<unknown>
   /** Begins to write the outbox, except what is waiting to be tried again. */
   writeNew(): void
   /** Gives up the entries that are still inside a hook. */
   abandon(): void
 }
 
-export function createWriter(context: Context, committed: (entries: StoredEntry[]) => void): Writer {
-  const { ledger, overlay, events, problems } = context
+export function createWriter(context: Context, committed: (put: StoredEntry[], hasRemovals: boolean) => void): Writer {
+  const { host, ledger, overlay, events, problems, publish } = context
   const { outbox, sending } = ledger
-  // Hooks may be slow, and writes must still reach the store in order.
-  const lane = createLane()
-  const writes = new Set<Promise<void>>()
+  /** Each resolves to its failure, so that one which nobody waits for needs no handler. */
+  const writes = new Set<Promise<KeepError | undefined>>()
   const failed = new WeakSet<StoredEntry>()
+  let hooking: Promise<unknown> = Promise.resolve()
   let failures = 0
   let abandoned = 0
   let retry: Timer | undefined
 
-  const stuck = (): StoredEntry[] => [...outbox].filter((entry) => failed.has(entry))
+  const hasFailed = (entry: StoredEntry): boolean => failed.has(entry)
 
-  /** Returns once the store has been called, with the steps that await its answer. */
-  function* begin(entries: StoredEntry[]): Steps<Steps> {
+  /** Returns the part of a batch that is still to be written, and what to put for it. */
+  async function passThroughHooks(entries: StoredEntry[]): Promise<[StoredEntry[], StoredEntry[]]> {
     const batch = entries.filter((entry) => outbox.has(entry))
     const edits = batch.filter(({ path }) => path)
     const abandonedBefore = abandoned
     // A hook can refuse to keep what is dropped, but not to drop it.
-    const hooked = (yield* problems.watch(events, 'callback', events.hook('beforeSave', edits))) ?? (edits.every(({ dropped }) => dropped) && [])
+    const hooked = (await run(problems.watch(events, 'callback', events.hook('beforeSave', edits)))) ?? (edits.every(({ dropped }) => dropped) && [])
     if (!hooked) throw new KeepError('cancelled', 'beforeSave cancelled the save')
-    if (abandoned > abandonedBefore) return wait(undefined)
-    const put = hooked.map((entry) => {
-      if (entry.id) return entry
-      const added = overlay.edit(entry)
-      batch.push(added)
-      return added
-    })
-    const answer = run(ledger.write(batch, put))
-    if (hooked !== edits) overlay.release(edits.filter(({ id }) => !put.some((entry) => entry.id === id)))
-    return (function* () {
-      yield* wait(answer)
-      committed(batch)
-      events.emit('save', put.filter(({ dropped }) => !dropped))
-    })()
+    if (abandoned > abandonedBefore) return [[], []]
+    const put = hooked.map((entry) => (entry.id ? entry : batch[batch.push(overlay.edit(slotAt(overlay.root, entry.path), entry.value)) - 1]!))
+    const leftOut = edits.filter(({ id }) => !put.some((entry) => entry.id === id))
+    return [[...batch, overlay.withdraw(leftOut)], put]
   }
 
-  function* send(batch: StoredEntry[], isSecondTry?: boolean): Steps {
-    for (const { id } of batch) sending.add(id)
+  async function send(entries: StoredEntry[]): Promise<KeepError | undefined> {
+    let batch = entries
+    let put = entries.filter(({ path }) => path)
+    let error: KeepError | undefined
+    for (const { id } of entries) sending.add(id)
     try {
-      yield* yield* lane(begin(batch))
-    } catch (thrown) {
-      const error = toKeepError(thrown, 'unavailable')
-      if (error.code === 'cancelled') throw error
-      // One entry that is too large, or that this store cannot hold, must not hold back the others.
-      if (batch.length > 1 && error.code !== 'callback' && !isSecondTry) {
-        const tries = batch.map((entry) => quietly(send([entry], true)))
-        yield Promise.allSettled(tries)
-        return void (yield Promise.all(tries))
+      if (events.listeners.beforeSave) {
+        // Hooks may be slow, and writes must still reach the store in order.
+        const hook = (): ReturnType<typeof passThroughHooks> => passThroughHooks(entries)
+        ;[batch, put] = await (hooking = hooking.then(hook, hook))
       }
-      for (const entry of batch) failed.add(entry)
-      if (error.code !== 'callback') problems.report(ledger, error)
-      retry ??= later(() => {
-        retry = undefined
-        if (!context.isEnded) write(stuck())
-      }, retryDelay(failures++))
-      throw error
-    } finally {
-      for (const { id } of batch) sending.delete(id)
-      context.publish()
+      await host.store.write(host.document, put, batch.flatMap(({ replaces }) => replaces))
+      batch.forEach(ledger.commit)
+    } catch (thrown) {
+      error = toKeepError(thrown, 'unavailable')
     }
+    for (const { id } of entries) sending.delete(id)
+    if (!error) committed(put, put.length < batch.length)
+    else if (error.code !== 'cancelled') error = await recover(entries, error)
+    checkRecovered()
+    publish()
+    return error
   }
 
-  function start(entries: StoredEntry[]): void {
-    const batch = entries.filter((entry) => outbox.has(entry) && !sending.has(entry.id))
-    if (batch.length) {
-      const writing = quietly(send(batch))
-      const settle = (): void => {
-        writes.delete(writing)
-        checkRecovered()
-      }
-      writes.add(writing)
-      writing.then(settle, settle)
-    }
-    checkRecovered()
-    context.publish()
+  async function recover(entries: StoredEntry[], error: KeepError): Promise<KeepError | undefined> {
+    const isStores = error.code !== 'callback'
+    const left = entries.filter((entry) => outbox.has(entry))
+    // One entry that is too large, or that this store cannot hold, must not hold back the others.
+    if (isStores && entries.length > 1 && left.length) return (await Promise.all(left.map((entry) => send([entry])))).find(Boolean)
+    for (const entry of entries) failed.add(entry)
+    if (isStores) problems.report(ledger, error)
+    retry ??= later(() => {
+      retry = undefined
+      if (!context.isEnded) start(hasFailed)
+    }, retryDelay(failures++))
+    return error
   }
 
   function checkRecovered(): void {
-    if (!failures || sending.size || stuck().length) return
+    if (!failures || sending.size || [...outbox].some(hasFailed)) return
     failures = 0
     problems.pass(ledger)
   }
 
-  function write(entries = [...outbox]): Promise<unknown> {
-    start(entries)
-    return quietly(wait(Promise.all(writes)))
+  function start(pick: (entry: StoredEntry) => unknown): void {
+    const batch: StoredEntry[] = []
+    for (const entry of outbox) if (!sending.has(entry.id) && pick(entry)) batch.push(entry)
+    if (batch.length) {
+      const writing = send(batch)
+      writes.add(writing)
+      writing.then(() => writes.delete(writing))
+    }
+    checkRecovered()
+    publish()
   }
 
+  const isNew = (entry: StoredEntry): boolean => !failed.has(entry)
+
   return {
-    write,
-    writeNew: () => start([...outbox].filter((entry) => !failed.has(entry))),
+    writeNew: () => start(isNew),
     abandon: () => void abandoned++,
+
+    write(pick) {
+      start(pick)
+      return handled(Promise.all([...writes].map(async (writing) => (await writing) && Promise.reject(await writing))))
+    },
   }
 }

@@ -5,7 +5,7 @@ import { randomId } from '../core/ledger.js'
 import { type DocumentFilter, matches, type Store } from '../core/store.js'
 
 export interface Message {
-  kind: 'changed' | 'forget'
+  kind: 'hello' | 'changed' | 'forget'
   filter: DocumentFilter
   /** The name of the only store concerned. */
   store?: string | undefined
@@ -20,13 +20,15 @@ export const engines = new Set<Engine>()
 
 let usedStores: WeakRef<Store>[] = []
 let channel: BroadcastChannel | undefined
+// A message costs a third as much as the write, so none is sent until another tab has been heard from.
+let hasPeers = false
 let tab: string | undefined
 
 /** The stores that keepers of this page have used. */
 export const knownStores = (): Store[] => usedStores.flatMap((used) => used.deref() ?? [])
 
 export const enginesOf = (filter: DocumentFilter, store?: Store): Engine[] =>
-  [...engines].filter(({ host }) => matches(filter, host.document) && (store ?? host.store) === host.store)
+  [...engines].filter(({ context: { host } }) => matches(filter, host.document) && (store ?? host.store) === host.store)
 
 /** Reads or writes sessionStorage, which may be denied or missing. */
 export function inSession<Result>(task: (storage: Storage) => Result): Result | undefined {
@@ -54,7 +56,9 @@ export function forgetIn(engine: Engine): Promise<void> {
 }
 
 function receive({ data: { kind, filter, store: name } }: MessageEvent<Message>): void {
-  if (kind === 'changed') return enginesOf(filter).forEach((engine) => engine.refresh())
+  if (kind === 'hello' || !hasPeers) broadcast({ kind: 'changed', filter: {} })
+  hasPeers = true
+  if (kind !== 'forget') return enginesOf(filter).forEach((engine) => engine.refresh())
   for (const store of knownStores()) {
     if (name !== undefined && name !== (store.name ?? '')) continue
     enginesOf(filter, store).forEach(forgetIn)
@@ -71,14 +75,16 @@ export function broadcast(message: Message): void {
 }
 
 export function announce(engine: Engine): void {
-  const { document, store } = engine.host
-  for (const other of enginesOf(document, store)) if (other !== engine) other.refresh()
-  if (!store.perTab) broadcast({ kind: 'changed', filter: document })
+  const { document, store } = engine.context.host
+  if (engines.size > +engines.has(engine)) for (const other of enginesOf(document, store)) if (other !== engine) other.refresh()
+  if (hasPeers && !store.perTab) broadcast({ kind: 'changed', filter: document })
 }
 
 function connect(): void {
-  channel ??= new BroadcastChannel(CHANNEL)
+  if (channel) return
+  channel = new BroadcastChannel(CHANNEL)
   channel.onmessage = receive
+  broadcast({ kind: 'hello', filter: {} })
 }
 
 function onLifecycle({ type, persisted }: Event & { persisted?: boolean }): void {
@@ -104,7 +110,7 @@ function onLifecycle({ type, persisted }: Event & { persisted?: boolean }): void
 
 export function join(engine: Engine): void {
   engines.add(engine)
-  usedStores = [...new Set([...knownStores(), engine.host.store])].map((store) => new WeakRef(store))
+  usedStores = [...new Set([...knownStores(), engine.context.host.store])].map((store) => new WeakRef(store))
   if (!globalThis.document?.defaultView) return
   connect()
   for (const type of ['pagehide', 'pageshow', 'visibilitychange']) addEventListener(type, onLifecycle, true)

@@ -1,6 +1,5 @@
 // The default store. Each entry is one record under the key [scope, key, id].
 import { KeepError } from '../core/errors.js'
-import { createLane, run, type Steps, wait } from '../core/steps.js'
 import { distinctDocuments, type DocumentId, type Found, type Store } from '../core/store.js'
 import type { Awaitable } from '../core/types.js'
 import { eraseWaiting, readWaiting, removalItems, WAITING, waitingItems, writeWaiting } from './fallback.js'
@@ -13,11 +12,13 @@ const OPEN_PATIENCE = 1500
 
 type Work<Result> = (entries: IDBObjectStore) => IDBRequest<Result> | void
 
-const lane = createLane()
+let queue: Promise<unknown> = Promise.resolve()
+let queued = 0
 let database: IDBDatabase | undefined
 let opening: Promise<void> | undefined
 let failure: unknown
-let mayHaveFallenBack = false
+/** Whether the database is open and has taken back what the fallback held. */
+let isReady = false
 
 /** The keys that begin with the parts given. Arrays sort after strings, so `[]` is past every key. */
 function range({ scope, key, id }: Partial<Item>): IDBKeyRange {
@@ -28,6 +29,7 @@ function range({ scope, key, id }: Partial<Item>): IDBKeyRange {
 function disconnect(): void {
   database?.close()
   database = undefined
+  isReady = false
 }
 
 /** Settles once the database is open, or has failed or kept us waiting. A late success is still used. */
@@ -49,7 +51,6 @@ function open(): Promise<void> {
       database = request.result
       database.onversionchange = disconnect
       opening = undefined
-      mayHaveFallenBack = true
       stopWaiting()
     }
   }).catch((error) => void (failure = error))
@@ -74,7 +75,7 @@ function transact<Result>(mode: IDBTransactionMode, work: Work<Result>): Promise
   })
 }
 
-function* takeBack(): Steps {
+async function takeBack(): Promise<void> {
   let removals: Item[] = []
   let items: Item[] = []
   try {
@@ -84,8 +85,8 @@ function* takeBack(): Steps {
     // Where localStorage is denied, nothing can have been left there.
   }
   if (!removals.length && !items.length) return
-  const found = yield* readWaiting(items)
-  yield transact('readwrite', (entries) => {
+  const found = await readWaiting(items)
+  await transact('readwrite', (entries) => {
     for (const removal of removals) entries.delete(range(removal))
     items.forEach(({ scope, key, id }, index) => entries.put(found[index], [scope, key, id]))
   })
@@ -93,55 +94,63 @@ function* takeBack(): Steps {
 }
 
 /** Begins work in the database or else the fallback, in the order of the calls. */
-function use<Result>(mode: IDBTransactionMode, work: Work<Result>, fallBack: () => Steps<Result>): Awaitable<Result> {
-  function* begin(): Steps<Awaitable<Result>> {
+async function use<Result>(mode: IDBTransactionMode, work: Work<Result>, fallBack: () => Awaitable<Result>): Promise<Result> {
+  // The answer comes in a list, so that the next call does not wait for it.
+  async function begin(): Promise<[Awaitable<Result>]> {
     for (let tries = 0; tries < 2; tries++) {
-      if (!database) yield (opening ??= open())
+      if (!database) await (opening ??= open())
       if (!database) break
       try {
-        if (mayHaveFallenBack) yield* takeBack()
-        mayHaveFallenBack = false
-        return transact(mode, work)
+        await takeBack()
+        isReady = true
+        return [transact(mode, work)]
       } catch (error) {
         failure = error
         disconnect()
       }
     }
     if (!globalThis.localStorage) throw new KeepError('unavailable', 'there is no storage here; pass a store', { cause: failure })
-    return yield* fallBack()
+    return [await fallBack()]
   }
-  return run(lane(begin())) as Awaitable<Result>
+  // Opening takes a while, which the page can spend on its own work if it has begun.
+  if (!database) opening ??= open()
+  queued++
+  const [answer] = await (queue = queue.then(begin, begin).finally(() => queued--))
+  return answer
 }
 
 const store: Store = {
   name: 'indexedDB',
 
   async read(document, incomplete) {
-    // Another tab may have had to, and a read is when it would show.
-    mayHaveFallenBack = true
-    const found = await use<Found[]>('readonly', (entries) => entries.getAll(range(document)), function* () {
+    const found = await use<Found[]>('readonly', (entries) => entries.getAll(range(document)), () => {
       if (globalThis.indexedDB) {
         incomplete?.(new KeepError('unavailable', 'IndexedDB does not open; using localStorage', { cause: failure }))
         open()
       }
-      return yield* readWaiting(waitingItems(document))
+      return readWaiting(waitingItems(document))
     })
     return found.map((entry) => (typeof entry?.id === 'string' ? entry : { id: '' }))
   },
 
-  write: ({ scope, key }, put, remove) =>
-    use<void>('readwrite', (entries) => {
+  write(document, put, remove) {
+    const { scope, key } = document
+    const work: Work<void> = (entries) => {
       for (const entry of put) entries.put(entry, [scope, key, entry.id])
       for (const id of remove) entries.delete([scope, key, id])
-    }, () => writeWaiting({ scope, key }, put, remove)),
-
-  erase(filter) {
-    mayHaveFallenBack = true
-    return use<void>('readwrite', (entries) => void entries.delete(range(filter)), () => wait(eraseWaiting(filter)))
+    }
+    try {
+      if (isReady && !queued) return transact('readwrite', work)
+    } catch {
+      disconnect()
+    }
+    return use('readwrite', work, () => writeWaiting(document, put, remove))
   },
 
+  erase: (filter) => use<void>('readwrite', (entries) => void entries.delete(range(filter)), () => eraseWaiting(filter)),
+
   async list() {
-    const keys = await use('readonly', (entries) => entries.getAllKeys(), () => wait<IDBValidKey[]>(waitingItems({}).map(({ scope, key }) => [scope, key])))
+    const keys = await use<IDBValidKey[]>('readonly', (entries) => entries.getAllKeys(), () => waitingItems({}).map(({ scope, key }) => [scope, key]))
     return distinctDocuments((keys as string[][]).map(([scope, key]) => ({ scope, key }) as DocumentId))
   },
 

@@ -4,7 +4,7 @@
 import { KeepError } from '../core/errors.js'
 import { createLane, run, type Steps, wait } from '../core/steps.js'
 import { documentKey, type DocumentId, type Found, matches, type Store, type StoredEntry } from '../core/store.js'
-import { pathKey } from '../core/tree.js'
+import { pathKey } from '../core/paths.js'
 import type { Awaitable } from '../core/types.js'
 import { fingerprint } from '../core/values.js'
 import * as rich from './rich-codec.js'

@@ -3,9 +3,13 @@ import { equal } from '../../core/values.js'
 import { sanitise } from './html.js'
 import type { Adapter } from './types.js'
 
+/** How a control holds its value. It is worked out once, as each look at the DOM has a cost. */
+export type ControlKind = 'text' | 'checkbox' | 'radio' | 'file' | 'select-one' | 'select-multiple' | 'html' | 'adapted'
+
 export interface Control {
   name: string
   element: HTMLInputElement
+  kind: ControlKind
   adapter: Adapter | undefined
   /** What the adapter last gave, for one that can tell only from an event. */
   last?: unknown
@@ -13,60 +17,61 @@ export interface Control {
   event?: Event | undefined
 }
 
+const INPUT = { bubbles: true, composed: true }
+const BUBBLING = { bubbles: true }
+
 export const optionsOf = (element: Element): HTMLOptionElement[] => [...(element as HTMLSelectElement).options]
 
-export const holdsHtml = ({ element, adapter }: Control): boolean => (adapter ? !!adapter.html : !('value' in element || 'checked' in element))
+export const holdsHtml = ({ kind, adapter }: Control): boolean => kind === 'html' || !!adapter?.html
 
-/** Whether the value is `checked`: a checkbox, a radio button or a custom element like them. */
-export const isBox = ({ element, adapter }: Control): boolean =>
-  !adapter && (element.localName === 'input' ? /^(checkbox|radio)$/.test(element.type) : typeof element.checked === 'boolean')
+export const isBox = ({ kind }: Control): boolean => kind === 'checkbox' || kind === 'radio'
 
 export function readControl(control: Control): unknown {
-  const { element, adapter, event } = control
-  if (adapter) {
-    control.event = undefined
-    const value = adapter.get(element, event as CustomEvent)
-    return value === undefined ? control.last : (control.last = value)
-  }
-  if (holdsHtml(control)) return element.innerHTML
-  if (element.type === 'file') return [...element.files!]
-  if (element.type === 'select-multiple') return optionsOf(element).flatMap((option) => (option.selected ? option.value : []))
-  return isBox(control) ? element.checked : element.value
+  const { element, kind, adapter, event } = control
+  if (kind === 'text' || kind === 'select-one') return element.value
+  if (kind === 'html') return element.innerHTML
+  if (kind === 'file') return [...element.files!]
+  if (kind === 'select-multiple') return optionsOf(element).flatMap((option) => (option.selected ? option.value : []))
+  if (!adapter) return element.checked
+  control.event = undefined
+  const value = adapter.get(element, event as CustomEvent)
+  return value === undefined ? control.last : (control.last = value)
+}
+
+/** React puts its own accessors on a control, and sees a change only in what is set past them. */
+function setProperty(element: HTMLInputElement, property: 'value' | 'checked', value: unknown): void {
+  if ('_valueTracker' in element) Reflect.set(Object.getPrototypeOf(element), property, value, element)
+  else element[property] = value as never
 }
 
 /** Returns what an adapter's `set` does, which may be a promise. */
 export function writeControl(control: Control, value: unknown): unknown {
-  const { element, adapter } = control
+  const { element, kind, adapter } = control
   const before = readControl(control)
   if (equal(before, value)) return undefined
   const html = holdsHtml(control) && sanitise(String(value))
   if (adapter) return adapter.set(element, (control.last = html ? html.innerHTML : value))
 
-  const fire = (type: string): boolean => element.dispatchEvent(new Event(type, { bubbles: true, composed: type === 'input' }))
-  // React puts its own accessors on a control, and sees a change only in what is set past them.
-  const isReact = '_valueTracker' in element
-  const set = (property: string): boolean => Reflect.set(isReact ? Object.getPrototypeOf(element) : element, property, value, element)
-
   if (html) element.replaceChildren(...html.childNodes)
-  else if (element.type === 'file') {
+  else if (isBox(control)) setProperty(element, 'checked', value === true)
+  else if (kind === 'file') {
     const transfer = new DataTransfer()
     for (const file of [value].flat()) if (file instanceof File) transfer.items.add(file)
     element.files = transfer.files
-  } else if (element.type === 'select-multiple') {
+  } else if (kind === 'select-multiple') {
     for (const option of optionsOf(element)) option.selected = [value].flat().includes(option.value)
-  } else if (isBox(control)) {
-    value = value === true
-    set('checked')
-    if (!value && element.type === 'radio') return undefined
-  } else if (element.type !== 'select-one' || optionsOf(element).some((option) => option.value === value)) {
-    const selection = element.matches(':focus') ? [element.selectionStart, element.selectionEnd] : []
-    set('value')
-    if (typeof selection[0] === 'number') element.setSelectionRange(selection[0], selection[1]!)
+  } else if (kind === 'text' || optionsOf(element).some((option) => option.value === value)) {
+    const start = element.matches(':focus') && element.selectionStart
+    const end = start === false ? null : element.selectionEnd
+    setProperty(element, 'value', value)
+    if (typeof start === 'number') element.setSelectionRange(start, end)
   }
-  if (equal(readControl(control), before)) return undefined
+  const after = readControl(control)
+  // As with a person's click, only the radio button that is chosen says so.
+  if (equal(after, before) || (kind === 'radio' && !after)) return undefined
   // React hears of a box only by its click. A plain Event does not toggle it again.
-  if (isReact && isBox(control)) fire('click')
-  fire('input')
-  fire('change')
+  if (isBox(control) && '_valueTracker' in element) element.dispatchEvent(new Event('click', BUBBLING))
+  element.dispatchEvent(new Event('input', INPUT))
+  element.dispatchEvent(new Event('change', BUBBLING))
   return undefined
 }

@@ -4,7 +4,7 @@ import { KeepError, toKeepError } from '../../core/errors.js'
 import type { Changed } from '../../core/types.js'
 import { equal } from '../../core/values.js'
 import { holdsHtml } from './controls.js'
-import { kindOf, leftOver, readGroup, writeGroup } from './groups.js'
+import { type Group, groupOf, leftOver, readGroup, writeGroup } from './groups.js'
 import { loadSanitiser } from './html.js'
 import type { Scanned } from './scan.js'
 import { withoutCards } from './secrets.js'
@@ -12,9 +12,8 @@ import type { FormOptions } from './types.js'
 
 const MAX_FILE_SIZE = 25_000_000
 
-export interface Field {
+export interface Field extends Group<Scanned> {
   name: string
-  controls: Scanned[]
   /** What the controls held when they were last read. */
   seen?: unknown
   /** The value as the keeper has it: without card numbers, and with what has no control yet. */
@@ -23,6 +22,10 @@ export interface Field {
   waiting: unknown[]
   /** Whether the value is an edit or a restored one. */
   isDraft?: boolean
+  /** Whether it has just been filled, and the app has yet to render. */
+  isSettling?: boolean
+  /** What the controls should hold once the app has. */
+  expected?: unknown
   cards: Set<string>
 }
 
@@ -58,7 +61,7 @@ export function createFields({ maxFileSize = MAX_FILE_SIZE }: FormOptions, repor
 
   /** Files over the limit are kept by name alone, so that the next visit can say what is missing. */
   function checkFiles({ name, controls }: Field, value: unknown): unknown {
-    if (controls[0]!.element.type !== 'file') return value
+    if (controls[0]!.kind !== 'file') return value
     const files = [value].flat(2) as File[]
     if (files.reduce((total, file) => total + file?.size, 0) <= maxFileSize) return value
     const names = files.map((file) => file?.name ?? file)
@@ -78,7 +81,7 @@ export function createFields({ maxFileSize = MAX_FILE_SIZE }: FormOptions, repor
   function take(field: Field, taking: Taking, always?: boolean): void {
     const { name, controls } = field
     try {
-      const seen = readGroup(controls)
+      const seen = readGroup(field)
       if (!always && equal(seen, field.seen)) return
       field.seen = seen
       if (taking === 'nothing') return
@@ -89,7 +92,7 @@ export function createFields({ maxFileSize = MAX_FILE_SIZE }: FormOptions, repor
       const value = checkFiles(field, field.waiting.length ? [seen, field.waiting].flat() : seen)
       field.value = controls[0]!.reason === 'allowed' ? value : withoutCards(value, field.cards)
       reporter.changed[field.isDraft ? 'at' : 'baseline']([name], field.value)
-      if (field.isDraft && controls[0]!.element.type === 'file' && value === seen) keepBytes(field)
+      if (field.isDraft && controls[0]!.kind === 'file' && value === seen) keepBytes(field)
     } catch (error) {
       reporter.report(name, toKeepError(error, 'callback', [name]))
     }
@@ -109,15 +112,15 @@ export function createFields({ maxFileSize = MAX_FILE_SIZE }: FormOptions, repor
       return field.seen
     }
     try {
-      const before = readGroup(controls)
+      const before = field.seen
       field.value = value
       field.isDraft = true
-      field.waiting = leftOver(controls, value)
+      field.waiting = leftOver(field, value)
       checkFiles(field, value)
-      for (const result of writeGroup(controls, value)) {
+      for (const result of writeGroup(field, value)) {
         if (result instanceof Promise) pending.push(result.then(() => take(field, 'nothing'), fail))
       }
-      field.seen = readGroup(controls)
+      field.seen = readGroup(field)
       return equal(field.seen, before) && !field.waiting.length && !controls[0]!.adapter ? value : field.seen
     } catch (error) {
       return fail(error)
@@ -127,28 +130,32 @@ export function createFields({ maxFileSize = MAX_FILE_SIZE }: FormOptions, repor
   function fill(values: Map<Field, unknown>, round = 0): Promise<unknown> | undefined {
     const pending: unknown[] = []
     isFilling = true
-    const expected = new Map(Array.from(values, ([field, value]) => [field, write(field, value, pending)]))
+    values.forEach((value, field) => {
+      field.expected = write(field, value, pending)
+      field.isSettling = true
+    })
     isFilling = false
-    for (const field of values.keys()) take(field, 'nothing')
     // An app may undo a control as it hears of the next: a cascade does, as do Vue with boxes that share
     // an array and React in the middle of an effect. Once it has rendered, those are filled again.
     queueMicrotask(() => {
-      for (const [field, value] of values) {
-        const isCurrent = field.value === value && round < field.controls.length && !reporter.signal.aborted
-        if (isCurrent) take(field, 'nothing')
-        if (!isCurrent || equal(field.seen, expected.get(field))) values.delete(field)
-      }
-      if (values.size) fill(values, round + 1)
+      const undone = new Map<Field, unknown>()
+      values.forEach((value, field) => {
+        field.isSettling = false
+        if (field.value !== value || reporter.signal.aborted) return
+        take(field, 'nothing')
+        if (round < field.controls.length && !equal(field.seen, field.expected)) undone.set(field, value)
+      })
+      if (undone.size) fill(undone, round + 1)
     })
     return pending.length ? Promise.all(pending) : undefined
   }
 
   /** Rows or options have come or gone, while the field itself stayed. */
   function reshape(field: Field, taking: Taking): void {
-    const { seen: before, waiting, isDraft, controls } = field
+    const { seen: before, waiting, isDraft, kind } = field
     take(field, 'nothing')
     const { seen } = field
-    const isRows = kindOf(controls) === 'rows' || (Array.isArray(before) && typeof seen === 'string')
+    const isRows = kind === 'rows' || (Array.isArray(before) && typeof seen === 'string')
     if (isRows ? waiting.length : isDraft && Array.isArray(seen)) fill(new Map([[field, field.value]]))
     else if (equal(seen, before) && !waiting.length) return
     else if (isRows) {
@@ -165,14 +172,14 @@ export function createFields({ maxFileSize = MAX_FILE_SIZE }: FormOptions, repor
     for (const name of byName.keys()) if (!groups.has(name)) byName.delete(name)
     for (const [name, controls] of groups) {
       const known = byName.get(name)
-      const before = new Map(known?.controls.map((control) => [control.element, control]))
-      for (const control of controls) control.last = before.get(control.element)?.last
-      if (known && controls.some(({ element, adapter }) => before.has(element) && before.get(element)!.adapter === adapter)) {
+      const before = known && new Map(known.controls.map((control) => [control.element, control]))
+      if (before && controls.some(({ element, kind }) => before.get(element)?.kind === kind)) {
+        for (const control of controls) control.last = before.get(control.element)?.last
         const isSame = controls.length === before.size && controls.every(({ element }, index) => element === known.controls[index]!.element && !altered.has(element))
-        known.controls = controls
+        Object.assign(known, groupOf(controls))
         if (!isSame) reshape(known, taking)
       } else {
-        const field: Field = { name, controls, waiting: [], cards: new Set() }
+        const field: Field = { name, controls, kind: groupOf(controls).kind, waiting: [], cards: new Set() }
         byName.set(name, field)
         take(field, 'baseline', true)
       }

@@ -2,20 +2,20 @@
 // each row, or just the value of the only control.
 import { type Control, isBox, optionsOf, readControl, writeControl } from './controls.js'
 
-type Kind = 'radio' | 'boxes' | 'rows' | 'single'
-
-export function kindOf(controls: Control[]): Kind {
-  const { element, name, adapter } = controls[0]!
-  const isList = controls.length > 1 || (name.endsWith('[]') && !element.multiple && !adapter)
-  const isChoice =
-    controls.every((control) => isBox(control) && control.element.type === element.type) &&
-    new Set(controls.map((control) => control.element.value)).size === controls.length
-  if (isChoice && element.type === 'radio') return 'radio'
-  return !isList ? 'single' : isChoice ? 'boxes' : 'rows'
+export interface Group<Member extends Control = Control> {
+  controls: Member[]
+  kind: 'radio' | 'boxes' | 'rows' | 'single'
 }
 
-export function readGroup(controls: Control[]): unknown {
-  const kind = kindOf(controls)
+export function groupOf<Member extends Control>(controls: Member[]): Group<Member> {
+  const { element, name, kind, adapter } = controls[0]!
+  const isList = controls.length > 1 || (name.endsWith('[]') && !element.multiple && !adapter)
+  if (!isList) return { controls, kind: kind === 'radio' ? kind : 'single' }
+  const isChoice = controls.every((control) => isBox(control) && control.kind === kind) && new Set(controls.map((control) => control.element.value)).size === controls.length
+  return { controls, kind: !isChoice ? 'rows' : kind === 'radio' ? kind : 'boxes' }
+}
+
+export function readGroup({ controls, kind }: Group): unknown {
   if (kind === 'single') return readControl(controls[0]!)
   if (kind === 'rows') return controls.map(readControl)
   const chosen = controls.flatMap(({ element }) => (element.checked ? element.value : []))
@@ -27,26 +27,23 @@ const wasShared = (control: Control, value: unknown): boolean =>
   Array.isArray(value) && !control.adapter && typeof readControl(control) !== 'object'
 
 /** The items of a value that have no control or option to go into, for now. */
-export function leftOver(controls: Control[], value: unknown): unknown[] {
+export function leftOver({ controls, kind }: Group, value: unknown): unknown[] {
   const first = controls[0]!
-  const kind = kindOf(controls)
-  const items = [value ?? []].flat()
-  const missingFrom = (choices: { value: string }[]): unknown[] =>
-    items.filter((item) => typeof item === 'string' && !choices.some((choice) => choice.value === item))
-  if (kind === 'rows' || (wasShared(first, value) && !isBox(first))) return items.slice(controls.length)
-  if (isBox(first)) return missingFrom(controls.map(({ element }) => element))
-  return first.element.localName === 'select' && !first.adapter ? missingFrom(optionsOf(first.element)) : []
+  if (kind === 'rows' || (wasShared(first, value) && !isBox(first))) return [value].flat().slice(controls.length)
+  const choices = isBox(first) ? controls.map(({ element }) => element) : first.kind.startsWith('select') && optionsOf(first.element)
+  return choices ? [value].flat().filter((item) => typeof item === 'string' && !choices.some((choice) => choice.value === item)) : []
 }
 
 /** Returns what each write does, as an adapter's may be a promise. */
-export function writeGroup(controls: Control[], value: unknown): unknown[] {
-  const kind = kindOf(controls)
-  const items = [value].flat()
+export function writeGroup(group: Group, value: unknown): unknown[] {
+  const { controls, kind } = group
+  if (kind === 'single' && !wasShared(controls[0]!, value)) return [writeControl(controls[0]!, value)]
   // A radio group keeps its choice until the saved one has a button.
-  if (kind === 'radio' && leftOver(controls, value).length) return []
-  return controls.map((control, index) => {
-    if (kind === 'single' && !wasShared(control, value)) return writeControl(control, value)
-    if (kind !== 'rows' && isBox(control)) return writeControl(control, items.includes(control.element.value) || items[index] === true)
-    return index < items.length && writeControl(control, items[index])
-  })
+  if (kind === 'radio' && leftOver(group, value).length) return []
+  const items = [value].flat()
+  return controls.map((control, index) =>
+    kind !== 'rows' && isBox(control)
+      ? writeControl(control, items.includes(control.element.value) || items[index] === true)
+      : index < items.length && writeControl(control, items[index]),
+  )
 }

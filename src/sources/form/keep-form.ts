@@ -57,7 +57,7 @@ function attach(target: string | Element, options: FormOptions, isFollowing?: bo
   const source = createFormSource(
     firstRoot,
     options,
-    { report: (topic, error) => engine.report(topic, error), pass: (topic) => engine.pass(topic), signal },
+    { report: (topic, error) => engine.context.problems.report(topic, error), pass: (topic) => engine.context.problems.pass(topic), signal },
     { findReplacement, onRescan: () => outcomes.checkDoubt() },
   )
 
@@ -66,11 +66,11 @@ function attach(target: string | Element, options: FormOptions, isFollowing?: bo
 
   function dropSent(): void {
     const { at, names } = sent ?? { at: 0 }
-    if (at) engine.drop(engine.entries().filter((entry) => entry.at <= at && (!names || names.includes(entry.path[0]!))))
+    if (at) engine.drop([...engine.context.ledger.live].filter((entry) => entry.at <= at && (!names || names.includes(entry.path[0]!))))
     sent = undefined
   }
 
-  const engine: Engine = createKeeper(source, { ...options, key, ttl: options.ttl ?? 30 * DAY, only: undefined, exclude: undefined } as never, dropSent)
+  const engine: Engine = createKeeper(source, { ...options, key, ttl: options.ttl ?? 30 * DAY, only: undefined, exclude: undefined } as never, { onRead: dropSent, onCommit: source.recheck })
   const outcomes = createOutcomes(engine, source, options, signal)
   watchNativeSubmit(engine, outcomes, note, signal)
   watchPageSubmits(outcomes, signal)

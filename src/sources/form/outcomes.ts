@@ -43,14 +43,14 @@ export function createOutcomes(engine: Engine, source: FormSource, options: Form
   function entriesIn(form?: Element): StoredEntry[] {
     const names = namesIn(form)
     const wanted = new Set(names)
-    return engine.entries().filter(({ path }) => !names || wanted.has(path[0]!))
+    return [...engine.context.ledger.live].filter(({ path }) => !names || wanted.has(path[0]!))
   }
 
   /** Drops entries, and leaves their fields showing whatever the app or the browser has put there since. */
   function settle(entries: StoredEntry[], isReset?: boolean): Promise<void> {
-    source.taking = 'baseline'
+    source.awaitPerson()
     if (!signal.aborted) source.sweep()
-    const current = new Set(engine.entries())
+    const current = engine.context.ledger.live
     for (const entry of entries) {
       const field = current.has(entry) && !entry.dropped && fields.byName.get(entry.path[0]!)
       // The browser resets only its own controls. The others go back to their baseline.
@@ -82,9 +82,10 @@ export function createOutcomes(engine: Engine, source: FormSource, options: Form
   listen(window, ['click'], onClick, signal)
   listen(document, ['reset'], onReset, signal)
   listen(treeOf(source.root), ['reset'], onReset, signal)
-  listen(window, ['input'], () => (isInDoubt &&= fields.isFilling()), signal)
 
   function checkDoubt(): void {
+    // Once the person has gone on, errors are about what they do now.
+    isInDoubt &&= source.taking === 'baseline'
     if (!isInDoubt || !showsErrors(source.root)) return
     isInDoubt = false
     engine.keeper.recover()

@@ -1,6 +1,6 @@
 // Finds the controls of a form, names them, and decides which are kept.
 import { KeepError } from '../../core/errors.js'
-import type { Control } from './controls.js'
+import type { Control, ControlKind } from './controls.js'
 import { attribute, contains, findAll, isForm, treeOf } from './dom.js'
 import { secretOf } from './secrets.js'
 import type { Adapter, AnyAdapter, FieldFilter, FieldOptions, FieldReason } from './types.js'
@@ -48,19 +48,29 @@ export function checkFieldOptions({ only, exclude, allow, adapters = [] }: Field
 
 export const isKept = ({ reason }: Scanned): boolean => reason === 'kept' || reason === 'allowed'
 
-function isControl(element: HTMLInputElement): boolean {
-  const { localName } = element
-  if (localName === 'input') return !/^(button|image|reset|submit)$/.test(element.type)
-  // A select has no value to speak of until it has options. Editors hide unnamed ones behind toolbars.
-  if (localName === 'select') return !!element.querySelector('option') && (!!(element.name || element.id) || element.style.display !== 'none')
-  if (localName === 'textarea') return true
-  if ((element.constructor as { formAssociated?: boolean }).formAssociated) return 'value' in element || 'checked' in element
-  return (attribute(element, 'contenteditable') ?? 'false') !== 'false'
+function kindOf(element: HTMLInputElement, tag: string): ControlKind | undefined {
+  if (tag === 'textarea') return 'text'
+  if (tag === 'input') {
+    const { type } = element
+    if (type === 'checkbox' || type === 'radio' || type === 'file') return type
+    return /^(button|image|reset|submit)$/.test(type) ? undefined : 'text'
+  }
+  if (tag === 'select') {
+    // A select has no value to speak of until it has options. Editors hide unnamed ones behind toolbars.
+    const counts = element.querySelector('option') && (element.name || element.id || element.style.display !== 'none')
+    return counts ? (element.type as ControlKind) : undefined
+  }
+  if ((element.constructor as { formAssociated?: boolean }).formAssociated) {
+    if (typeof element.checked === 'boolean') return element.type === 'radio' ? 'radio' : 'checkbox'
+    return 'value' in element ? 'text' : undefined
+  }
+  return (element.getAttribute('contenteditable') ?? 'false') === 'false' ? undefined : 'html'
 }
 
-const labelOf = (element: Element): string | null => attribute(element, 'data-keep-name') || attribute(element, 'name')
+const labelOf = (element: Element): string | null => element.getAttribute('data-keep-name') || element.getAttribute('name')
 
 export function scan(root: HTMLElement, options: FieldOptions, secretNames: SecretMemory = new Map()): Scan {
+  const { only, exclude, allow } = options
   const adapters = [...(options.adapters ?? []), ...registered] as Adapter[]
   const chrome = adapters.flatMap(({ ignore }) => ignore ?? []).join()
   const result: Scan = { controls: [], shadowRoots: [], undefinedTags: new Set() }
@@ -77,17 +87,17 @@ export function scan(root: HTMLElement, options: FieldOptions, secretNames: Secr
     return `${place}:${counts.get(place)}`
   }
 
-  function reasonFor(element: HTMLInputElement, name: string, hosts: HTMLElement[]): FieldReason {
-    const isIn = (filter: FieldFilter | undefined): boolean =>
-      typeof filter === 'string' ? [element, ...hosts].some((each) => each.closest(filter)) : !!filter?.(element, name)
-    const inner = element.localName.includes('-') && (element.shadowRoot ?? element).querySelector('input')
+  function reasonFor(element: HTMLInputElement, name: string, hosts: HTMLElement[], isCustom: boolean): FieldReason {
+    const isIn = (filter: FieldFilter): unknown =>
+      typeof filter === 'string' ? element.closest(filter) || hosts.some((host) => host.closest(filter)) : filter(element, name)
+    const inner = isCustom && (element.shadowRoot ?? element).querySelector('input')
     const secret = everSecret.get(element) ?? secretOf(element) ?? (inner ? secretOf(inner) : undefined) ?? secretNames.get(name)
     if (secret) {
       everSecret.set(element, secret)
       secretNames.set(name, secret)
     }
-    if ((options.only && !isIn(options.only)) || isIn(options.exclude)) return 'excluded'
-    if (element.hasAttribute('data-keep-allow') || isIn(options.allow)) return 'allowed'
+    if ((only && !isIn(only)) || (exclude && isIn(exclude))) return 'excluded'
+    if (element.hasAttribute('data-keep-allow') || (allow && isIn(allow))) return 'allowed'
     if (secret) return secret
     if (isIn('[data-keep-ignore]')) return 'ignored'
     if (element.type === 'hidden') return 'hidden'
@@ -97,16 +107,20 @@ export function scan(root: HTMLElement, options: FieldOptions, secretNames: Secr
   function visit(elements: HTMLElement[], hosts: HTMLElement[], prefix: string): void {
     let claimed: HTMLElement | undefined
     for (const element of elements as HTMLInputElement[]) {
-      if (isForm(element) || claimed?.contains(element)) continue
-      const adapter = adapters.find(({ selector }) => element.matches(selector))
-      const isWaiting = element.localName.includes('-') && !element.matches(':defined')
-      if (isWaiting) result.undefinedTags.add(element.localName)
-      if ((adapter && !isWaiting) || isControl(element)) {
-        claimed = element
+      // On a form it may be a field, which is no string either.
+      const tag: unknown = element.localName
+      if (tag === 'form' || typeof tag !== 'string' || claimed?.contains(element)) continue
+      const isCustom = tag.includes('-')
+      const isWaiting = isCustom && !element.matches(':defined')
+      if (isWaiting) result.undefinedTags.add(tag)
+      const adapter = isWaiting ? undefined : adapters.find(({ selector }) => element.matches(selector))
+      const kind = adapter ? 'adapted' : kindOf(element, tag)
+      if (kind) {
+        claimed = tag === 'input' ? undefined : element
         const owner = element.getAttribute('form')
-        if ((owner && formId !== false && owner !== formId) || (!adapter && chrome && element.closest(chrome))) continue
+        if ((owner && formId !== false && owner !== formId) || (chrome && !adapter && element.closest(chrome))) continue
         const name = nameOf(element, prefix)
-        result.controls.push({ name, element, adapter, reason: reasonFor(element, name, hosts) })
+        result.controls.push({ name, element, kind, adapter, reason: reasonFor(element, name, hosts, isCustom) })
       } else if (element.shadowRoot) {
         result.shadowRoots.push(element.shadowRoot)
         visit(findAll(element.shadowRoot, '*'), [...hosts, element], element === root ? '' : `${nameOf(element, prefix)}/`)

@@ -8,6 +8,9 @@ const SECRETS: [FieldReason, RegExp][] = [
   ['one-time-code', /\b(one time (code|pass)|t?otp\b)/],
 ]
 
+/** A quick first test, which everything that `SECRETS` matches passes. */
+const SUSPECT = /pass|pwd|cc|cv|csc|card|time|otp/i
+
 const ISSUED = /^(4\d{15}(\d{3})?|(5[1-5]|2[2-7])\d{14}|3[47]\d{13}|3[0689]\d{12}|(35|6[0245])\d{14,17})$/
 
 // A value that is one number, a number in one piece, or one in the groups that cards are printed in.
@@ -15,10 +18,10 @@ const CANDIDATES = /^[\d\s.-]+$|\b\d{8,}\b|(?<!\d[ -])\b\d{4}[ -](\d{6}[ -]\d{4,
 
 export function secretOf(element: HTMLElement): FieldReason | undefined {
   const { type, name, id } = element as HTMLInputElement
-  const isTyped = element.localName !== 'textarea' && type !== 'checkbox' && type !== 'radio'
-  const words = `${type} ${element.getAttribute('autocomplete')} ${isTyped && `${name} ${id}`}`
-    .replace(/[_-]|(?<=[a-z])(?=[A-Z])/g, ' ')
-    .toLowerCase()
+  const isTyped = type !== 'textarea' && type !== 'checkbox' && type !== 'radio'
+  const text = `${type} ${element.getAttribute('autocomplete')} ${isTyped && `${name} ${id}`}`
+  if (!SUSPECT.test(text)) return undefined
+  const words = text.replace(/[_-]|(?<=[a-z])(?=[A-Z])/g, ' ').toLowerCase()
   return SECRETS.find(([, pattern]) => pattern.test(words))?.[0]
 }
 
@@ -32,6 +35,7 @@ function passesLuhn(digits: string): boolean {
  * what remains of one while the person deletes it stays out too.
  */
 export function withoutCards(value: unknown, found: Set<string>): unknown {
+  if (typeof value === 'string' && value.length < 7) return value
   if (Array.isArray(value)) return value.map((item) => withoutCards(item, found))
   if (value?.constructor === Object) return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withoutCards(item, found)]))
   if (typeof value !== 'string') return value

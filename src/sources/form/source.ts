@@ -6,7 +6,7 @@ import { groupKept, isKept, scan, type Scanned, type SecretMemory } from './scan
 import type { FormOptions, FormValues } from './types.js'
 
 const EVENTS = ['input', 'change']
-const ACTIONS = ['pointerdown', 'keydown', 'beforeinput', 'drop', 'click']
+const ACTIONS = ['pointerdown', 'keydown', 'beforeinput', 'drop']
 const ATTRIBUTES = ['type', 'name', 'autocomplete', 'contenteditable', 'data-keep-ignore']
 
 /** How often restored fields are checked for data that the app fills in over them. */
@@ -22,6 +22,10 @@ export interface FormSource extends Source<FormValues> {
   taking: Taking
   /** Reads every field, for changes that came with no event. */
   sweep(): void
+  /** Goes back to taking what scripts set as baseline, until the person next does something. */
+  awaitPerson(): void
+  /** Reads the field last typed in once more, as the app's own listeners may have masked it. */
+  recheck(): void
 }
 
 export interface FormPage {
@@ -33,6 +37,7 @@ export interface FormPage {
 export function createFormSource(firstRoot: HTMLElement, options: FormOptions, reporter: Omit<Reporter, 'changed'>, page: FormPage): FormSource {
   const { signal } = reporter
   const ownerDocument = member(firstRoot, 'ownerDocument')
+  const view = ownerDocument.defaultView ?? window
   const connected = { ...reporter } as Reporter
   const fields = createFields(options, connected)
   const secretNames: SecretMemory = new Map()
@@ -41,6 +46,7 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, r
   const awaitedTags = new Set<string>()
   let byElement = new Map<unknown, Scanned>()
   let shadowRoots: ShadowRoot[] = []
+  let lastEdited: Field | undefined
   let poll: ReturnType<typeof setInterval> | undefined
 
   function eventsOf({ element, adapter }: Scanned): readonly string[] {
@@ -66,10 +72,10 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, r
     for (const name of secretNames.keys()) if (fields.byName.has(name) && !groups.has(name)) connected.changed.erase([name])
     for (const name of groups.keys()) source.names.add(name)
 
-    const types = new Set(kept.flatMap(eventsOf))
+    const types = new Set<string>()
+    for (const control of kept) eventsOf(control).forEach((type) => types.add(type))
     for (const tree of new Set([ownerDocument, treeOf(source.root), ...shadowRoots])) {
-      // Once before the app's listeners, which may stop the event, and once after, as they may mask the value.
-      for (const capture of [true, false]) listen(tree, types, onFieldEvent, signal, capture)
+      listen(tree, types, onFieldEvent, signal)
       observer.observe(tree, { subtree: true, childList: true, attributeFilter: ATTRIBUTES })
     }
     for (const element of subscriptions.keys()) if (!byElement.has(element)) unsubscribe(element)
@@ -105,7 +111,7 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, r
 
   function sweep(except?: Field): void {
     catchUp()
-    for (const field of fields.byName.values()) if (field !== except) fields.take(field, source.taking)
+    fields.byName.forEach((field) => field === except || field.isSettling || fields.take(field, source.taking))
   }
 
   /** From here on, what scripts set is the result of something that the person did. */
@@ -114,6 +120,9 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, r
     sweep(except)
     source.taking = 'edit'
     clearInterval(poll)
+    poll = undefined
+    // From now on they would only add to the cost of each key.
+    for (const type of ACTIONS) view.removeEventListener(type, onAction, true)
   }
 
   function onAction({ isTrusted, type }: Event): void {
@@ -121,6 +130,11 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, r
     personActs()
     // A date picker sets its field on a click, often with no event.
     if (type === 'click') setTimeout(() => signal.aborted || sweep())
+  }
+
+  function awaitPerson(): void {
+    source.taking = 'baseline'
+    listen(view, ACTIONS, onAction, signal)
   }
 
   function onChange(control: Scanned | undefined, event?: Event): void {
@@ -131,14 +145,16 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, r
       // a frame hides their actions from us, and tools that act for them imitate the browser's events.
       const { element } = control
       const isFocused = element.matches(':focus-within') && ownerDocument.hasFocus()
-      if (event?.isTrusted ? isFocused || element.type === 'file' : event?.composed || ownerDocument.activeElement?.localName === 'iframe') personActs(field)
+      if (event?.isTrusted ? isFocused || control.kind === 'file' : event?.composed || ownerDocument.activeElement?.localName === 'iframe') personActs(field)
     }
     control.event = event
+    lastEdited = control.adapter ? undefined : field
     fields.take(field, source.taking)
   }
 
   function onFieldEvent(event: Event): void {
-    const control = byElement.get(event.composedPath().find((target) => byElement.has(target)))
+    if (fields.isFilling()) return
+    const control = byElement.get(event.target) ?? byElement.get(event.composedPath().find((target) => byElement.has(target)))
     if (control && eventsOf(control).includes(event.type)) onChange(control, event)
   }
 
@@ -149,23 +165,28 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, r
     names: new Set(),
     taking: 'baseline',
     sweep,
+    awaitPerson,
+    recheck: () => lastEdited && fields.byName.get(lastEdited.name) === lastEdited && fields.take(lastEdited, source.taking),
     parts: true,
     indivisible: (path) => path.length > 0,
 
     capture() {
       if (!fields.isFilling()) sweep()
-      return Object.fromEntries(Array.from(fields.byName, ([name, { value }]) => [name, value]))
+      // With no prototype, any name is safe and thousands of them are quick.
+      const values: FormValues = Object.create(null)
+      fields.byName.forEach(({ name, value }) => (values[name] = value))
+      return values
     },
 
     restore(state, paths) {
-      const names = new Set(paths.map(([name]) => name))
+      const names = new Set(paths.map((path) => path[0]))
       const values = new Map<Field, unknown>()
-      for (const [name, field] of fields.byName) {
-        if (!names.has(name) || !Object.hasOwn(state, name)) continue
+      fields.byName.forEach((field, name) => {
+        if (!names.has(name) || !Object.hasOwn(state, name)) return
         const detail = { name, value: state[name] }
         const event = new CustomEvent('keepstate:restore', { bubbles: true, cancelable: true, composed: true, detail })
         if (field.controls[0]!.element.dispatchEvent(event)) values.set(field, detail.value)
-      }
+      })
       if (source.taking === 'baseline') {
         poll ??= setInterval(() => fields.byName.forEach((field) => field.isDraft && fields.take(field, source.taking)), FILL_POLL)
       }
@@ -174,7 +195,8 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, r
 
     watch(changed) {
       connected.changed = changed
-      listen(ownerDocument.defaultView ?? ownerDocument, ACTIONS, onAction, signal)
+      awaitPerson()
+      listen(view, ['click'], onAction, signal)
       rescan()
       return () => {
         observer.disconnect()

@@ -1,6 +1,6 @@
 // Reading and filling a form, with no keeper or store involved.
 import { holdsHtml } from './controls.js'
-import { readGroup, writeGroup } from './groups.js'
+import { groupOf, readGroup, writeGroup } from './groups.js'
 import { loadSanitiser } from './html.js'
 import { findRoot } from './identity.js'
 import { groupKept, scan } from './scan.js'
@@ -17,7 +17,7 @@ export function readForm(target: string | Element, options: FieldOptions = {}): 
   const groups = groupKept(scan(findRoot(target), options).controls)
   return Object.fromEntries(
     Array.from(groups, ([name, controls]) => {
-      const value = readGroup(controls)
+      const value = readGroup(groupOf(controls))
       return [name, controls[0]!.reason === 'allowed' ? value : withoutCards(value, new Set())]
     }),
   )
@@ -36,7 +36,7 @@ export async function fillForm(target: string | Element, values: FormValues, opt
     Array.from(groups, async ([name, controls]) => {
       if (!Object.hasOwn(values, name)) return
       if (controls.some(holdsHtml)) await loadSanitiser()
-      await Promise.all(writeGroup(controls, values[name]))
+      await Promise.all(writeGroup(groupOf(controls), values[name]))
     }),
   )
 }

@@ -1,0 +1,39 @@
+// Serves the demo on loopback, built from the library's source. PORT chooses the port; 0 takes a free one.
+import { readFile } from 'node:fs/promises'
+import { createServer } from 'node:http'
+import { extname, join } from 'node:path'
+import { context } from 'esbuild'
+
+const TYPES = { '.html': 'text/html; charset=utf-8', '.js': 'text/javascript', '.css': 'text/css' }
+const PAGES = { '/': 'index.html', '/thanks': 'thanks.html' }
+
+const builder = await context({
+  absWorkingDir: import.meta.dirname,
+  entryPoints: ['app.js', 'style.css'],
+  alias: { keepstate: '../src/index.ts' },
+  outdir: '/',
+  format: 'esm',
+  bundle: true,
+  splitting: true,
+  write: false,
+})
+let built = await builder.rebuild()
+
+async function answer(request, response) {
+  const { pathname } = new URL(request.url, 'http://localhost')
+  if (request.method === 'POST' && pathname === '/apply') {
+    // The application goes nowhere. The redirect is what tells keepstate that it was accepted.
+    return request.resume().on('end', () => response.writeHead(303, { location: '/thanks' }).end())
+  }
+  const page = Object.hasOwn(PAGES, pathname) && PAGES[pathname]
+  if (page) built = await builder.rebuild()
+  const body = page ? await readFile(join(import.meta.dirname, page)) : built.outputFiles.find(({ path }) => path.replace(/^\w:\\/, '/') === pathname)?.contents
+  response.writeHead(body ? 200 : 404, { 'content-type': TYPES[extname(page || pathname)] ?? 'text/plain' }).end(body)
+}
+
+const server = createServer((request, response) => answer(request, response).catch((error) => response.writeHead(500).end(String(error))))
+server.on('error', (error) => {
+  console.error(error.code === 'EADDRINUSE' ? `Port ${error.port} is taken. Choose another with PORT=… npm start` : error)
+  process.exit(1)
+})
+server.listen(Number(process.env.PORT ?? 5180), '127.0.0.1', () => console.log(`The demo is at http://127.0.0.1:${server.address().port}/`))
