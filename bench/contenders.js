@@ -23,15 +23,30 @@ export const contenders = {
       })
     }`,
   },
-  keepstate: { script: "import { keepForm } from '/bundles/keepstate.js'; window.attach = () => (window.keeper = keepForm('#form')).ready" },
-  saveform: { script: "import saveform from '/modules/saveform/dist/saveform.min.js'; window.attach = () => void saveform('#form')" },
-  'Garlic.js': { head: JQUERY + script('garlicjs/dist/garlic.min.js'), script: "window.attach = () => void jQuery('#form').garlic()" },
-  Sisyphus: { head: JQUERY + script('sisyphus.js/sisyphus.min.js'), script: "window.attach = () => void jQuery('#form').sisyphus()" },
+  keepstate: {
+    script:
+      "import { keepForm } from '/bundles/keepstate.js'; window.attach = () => (window.keeper = keepForm('#form')).ready",
+  },
+  saveform: {
+    script:
+      "import saveform from '/modules/saveform/dist/saveform.min.js'; window.attach = () => void saveform('#form')",
+  },
+  'Garlic.js': {
+    head: JQUERY + script('garlicjs/dist/garlic.min.js'),
+    script: "window.attach = () => void jQuery('#form').garlic()",
+  },
+  Sisyphus: {
+    head: JQUERY + script('sisyphus.js/sisyphus.min.js'),
+    script: "window.attach = () => void jQuery('#form').sisyphus()",
+  },
 }
 
 export function pageFor(name, { fields, textarea = '' }) {
   const { head = '', script: code } = contenders[name]
   // Fields out of view are not laid out, which would otherwise dwarf what is measured.
-  const inputs = Array.from({ length: fields }, (_, index) => `<input type="text" name="field${index}" ${index < 10 ? '' : 'hidden'}>`).join('')
+  const inputs = Array.from(
+    { length: fields },
+    (_, index) => `<input type="text" name="field${index}" ${index < 10 ? '' : 'hidden'}>`,
+  ).join('')
   return `<!doctype html><link rel="icon" href="data:,">${head}<form id="form">${inputs}${textarea && '<textarea name="long" hidden></textarea>'}</form><script type="module">${code}</script>`
 }

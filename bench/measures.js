@@ -20,7 +20,8 @@ export async function timePerKey(page, textarea) {
 
   const session = await page.context().newCDPSession(page)
   await session.send('Performance.enable')
-  const scriptTime = async () => (await session.send('Performance.getMetrics')).metrics.find(({ name }) => name === 'ScriptDuration').value * 1000
+  const scriptTime = async () =>
+    (await session.send('Performance.getMetrics')).metrics.find(({ name }) => name === 'ScriptDuration').value * 1000
   const events = []
   session.on('Tracing.dataCollected', ({ value }) => events.push(...value))
   await session.send('Tracing.start', { traceConfig: { includedCategories: ['v8.execute'] } })
@@ -31,9 +32,14 @@ export async function timePerKey(page, textarea) {
     await sleep(KEY_GAP)
   }
   const script = (await scriptTime()) - before
-  await Promise.all([new Promise((resolve) => session.once('Tracing.tracingComplete', resolve)), session.send('Tracing.end')])
+  await Promise.all([
+    new Promise((resolve) => session.once('Tracing.tracingComplete', resolve)),
+    session.send('Tracing.end'),
+  ])
   // ScriptDuration leaves out promise callbacks, which would make asynchronous code look free.
-  const microtasks = events.filter(({ name }) => name === 'RunMicrotasks').reduce((total, { dur = 0 }) => total + dur / 1000, 0)
+  const microtasks = events
+    .filter(({ name }) => name === 'RunMicrotasks')
+    .reduce((total, { dur = 0 }) => total + dur / 1000, 0)
   return (script + microtasks) / KEYS
 }
 
@@ -59,7 +65,9 @@ export async function timeToRestore(page) {
     const start = performance.now()
     await attach()
     const time = performance.now() - start
-    const missing = [...document.querySelectorAll('input')].filter(({ name, value }) => value !== `value of ${name}`).length
+    const missing = [...document.querySelectorAll('input')].filter(
+      ({ name, value }) => value !== `value of ${name}`,
+    ).length
     if (missing) throw new Error(`${missing} fields were not restored`)
     return time
   })

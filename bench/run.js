@@ -32,21 +32,35 @@ async function withPage(name, form, measure) {
 }
 
 const besideFloor = (times) =>
-  Object.fromEntries(names.map((name) => [name, `${median(times[name]).toFixed(2)} ms (${(median(times[name]) / median(times.floor)).toFixed(2)}×)`]))
+  Object.fromEntries(
+    names.map((name) => [
+      name,
+      `${median(times[name]).toFixed(2)} ms (${(median(times[name]) / median(times.floor)).toFixed(2)}×)`,
+    ]),
+  )
 
 /** Takes turns between the contenders, so that a slow moment of the machine is not one's alone. */
 async function inTurns(rounds, measure) {
   const times = Object.fromEntries(names.map((name) => [name, []]))
-  for (let round = 0; round < rounds; round++) for (const name of names) times[name].push(...[await measure(name)].flat())
+  for (let round = 0; round < rounds; round++)
+    for (const name of names) times[name].push(...[await measure(name)].flat())
   return besideFloor(times)
 }
 
 try {
-  console.log(`Chromium ${context.browser().version()}, ${cpus().length} × ${cpus()[0].model}. Medians, and ratios to the floor.`)
+  console.log(
+    `Chromium ${context.browser().version()}, ${cpus().length} × ${cpus()[0].model}. Medians, and ratios to the floor.`,
+  )
   const table = {}
-  const forms = { '10 fields': { fields: 10 }, '10,000 fields': { fields: 10_000 }, 'beside 1 MB': { fields: 10, textarea: 'word '.repeat(200_000) } }
+  const forms = {
+    '10 fields': { fields: 10 },
+    '10,000 fields': { fields: 10_000 },
+    'beside 1 MB': { fields: 10, textarea: 'word '.repeat(200_000) },
+  }
   for (const [title, form] of wants('typing') ? Object.entries(forms) : []) {
-    table[`per key, ${title}`] = await inTurns(3, (name) => withPage(name, form, (page) => timePerKey(page, form.textarea)))
+    table[`per key, ${title}`] = await inTurns(3, (name) =>
+      withPage(name, form, (page) => timePerKey(page, form.textarea)),
+    )
   }
   if (wants('restoring')) {
     table['restore 1,000 fields'] = await inTurns(3, (name) =>
@@ -59,7 +73,11 @@ try {
     )
   }
   console.table(table)
-  if (wants('memory')) console.log('Growth over 1,000 attach and destroy rounds:', await withPage('keepstate', { fields: 10 }, growthOverRounds))
+  if (wants('memory'))
+    console.log(
+      'Growth over 1,000 attach and destroy rounds:',
+      await withPage('keepstate', { fields: 10 }, growthOverRounds),
+    )
 } finally {
   await browser.kill()
   rmSync(profile, { recursive: true, force: true, maxRetries: 5 })

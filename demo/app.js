@@ -24,7 +24,12 @@ find('#add-job').onclick = addJob
 const editor = new Quill('#letter', {
   theme: 'snow',
   placeholder: 'Why do you want to go south?',
-  modules: { toolbar: [['bold', 'italic', 'link'], [{ list: 'bullet' }, { list: 'ordered' }, 'blockquote']] },
+  modules: {
+    toolbar: [
+      ['bold', 'italic', 'link'],
+      [{ list: 'bullet' }, { list: 'ordered' }, 'blockquote'],
+    ],
+  },
 })
 editor.root.setAttribute('role', 'textbox')
 editor.root.setAttribute('aria-label', 'Your letter')

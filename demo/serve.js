@@ -27,13 +27,21 @@ async function answer(request, response) {
   }
   const page = Object.hasOwn(PAGES, pathname) && PAGES[pathname]
   if (page) built = await builder.rebuild()
-  const body = page ? await readFile(join(import.meta.dirname, page)) : built.outputFiles.find(({ path }) => path.replace(/^\w:\\/, '/') === pathname)?.contents
+  const body = page
+    ? await readFile(join(import.meta.dirname, page))
+    : built.outputFiles.find(({ path }) => path.replace(/^\w:\\/, '/') === pathname)?.contents
   response.writeHead(body ? 200 : 404, { 'content-type': TYPES[extname(page || pathname)] ?? 'text/plain' }).end(body)
 }
 
-const server = createServer((request, response) => answer(request, response).catch((error) => response.writeHead(500).end(String(error))))
+const server = createServer((request, response) =>
+  answer(request, response).catch((error) => response.writeHead(500).end(String(error))),
+)
 server.on('error', (error) => {
-  console.error(error.code === 'EADDRINUSE' ? `Port ${error.port} is taken. Choose another with PORT=… npm start` : error)
+  console.error(
+    error.code === 'EADDRINUSE' ? `Port ${error.port} is taken. Choose another with PORT=… npm start` : error,
+  )
   process.exit(1)
 })
-server.listen(Number(process.env.PORT ?? 5180), '127.0.0.1', () => console.log(`The demo is at http://127.0.0.1:${server.address().port}/`))
+server.listen(Number(process.env.PORT ?? 5180), '127.0.0.1', () =>
+  console.log(`The demo is at http://127.0.0.1:${server.address().port}/`),
+)

@@ -1,6 +1,16 @@
-const PHASES = { loading: 'Loading…', idle: 'Nothing to save yet', pending: 'Saving…', saving: 'Saving…', error: 'Not saved' }
+const PHASES = {
+  loading: 'Loading…',
+  idle: 'Nothing to save yet',
+  pending: 'Saving…',
+  saving: 'Saving…',
+  error: 'Not saved',
+}
 
-const textOf = (value) => [value ?? []].flat().map((item) => item.insert ?? item.name ?? item).join(' ') || '(empty)'
+const textOf = (value) =>
+  [value ?? []]
+    .flat()
+    .map((item) => item.insert ?? item.name ?? item)
+    .join(' ') || '(empty)'
 
 function create(tag, properties, ...children) {
   const element = Object.assign(document.createElement(tag), properties)
@@ -14,7 +24,12 @@ export function showStatus(keeper) {
   let listed
 
   const choice = (conflict, side) =>
-    create('button', { type: 'button', onclick: () => keeper.resolve(conflict, side) }, create('small', {}, `Keep ${side}`), textOf(conflict[side]))
+    create(
+      'button',
+      { type: 'button', onclick: () => keeper.resolve(conflict, side) },
+      create('small', {}, `Keep ${side}`),
+      textOf(conflict[side]),
+    )
 
   keeper.subscribe(({ phase, savedAt, error, conflicts }) => {
     status.dataset.phase = phase
@@ -23,6 +38,10 @@ export function showStatus(keeper) {
     problem.textContent = error?.message ?? ''
     if (conflicts === listed) return
     listed = conflicts
-    list.replaceChildren(...conflicts.map((conflict) => create('li', {}, `Two versions of “${conflict.path[0]}”`, choice(conflict, 'mine'), choice(conflict, 'theirs'))))
+    list.replaceChildren(
+      ...conflicts.map((conflict) =>
+        create('li', {}, `Two versions of “${conflict.path[0]}”`, choice(conflict, 'mine'), choice(conflict, 'theirs')),
+      ),
+    )
   })
 }

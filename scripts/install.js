@@ -7,7 +7,9 @@ import { join } from 'node:path'
 
 for (const folder of process.argv.slice(2)) {
   const cwd = join(import.meta.dirname, '..', folder)
-  const lock = createHash('sha256').update(readFileSync(join(cwd, 'package-lock.json'))).digest('hex')
+  const lock = createHash('sha256')
+    .update(readFileSync(join(cwd, 'package-lock.json')))
+    .digest('hex')
   const stamp = join(cwd, 'node_modules', '.installed-lock')
   if (existsSync(stamp) && readFileSync(stamp, 'utf8') === lock) continue
   console.log(`Installing dependencies in ${folder === '.' ? 'the project' : folder}`)

@@ -19,7 +19,8 @@ export interface SavedDocument {
   savedAt: number
 }
 
-const toFilter = ({ scope }: DocumentsOptions): { scope?: string } => (scope === undefined ? {} : { scope: String(scope) })
+const toFilter = ({ scope }: DocumentsOptions): { scope?: string } =>
+  scope === undefined ? {} : { scope: String(scope) }
 
 /**
  * Lists the documents of one store, by default IndexedDB, newest first.
@@ -78,5 +79,6 @@ export async function forget(options: DocumentsOptions = {}): Promise<void> {
   }
   broadcast({ kind: 'forget', filter, store: store && (store.name ?? '') })
 
-  for (const result of await Promise.allSettled(work)) if (result.status === 'rejected') throw toKeepError(result.reason, 'unavailable')
+  for (const result of await Promise.allSettled(work))
+    if (result.status === 'rejected') throw toKeepError(result.reason, 'unavailable')
 }

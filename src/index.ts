@@ -1,7 +1,18 @@
 export { KeepError, type KeepErrorCode } from './core/errors.js'
 export type { DeepPartial, PathOf } from './core/path-types.js'
 export type { DamagedEntry, DocumentFilter, DocumentId, Store, StoredEntry } from './core/store.js'
-export type { Changed, Codec, Conflict, Draft, Keeper, KeeperEvents, KeepOptions, Path, Source, Status } from './core/types.js'
+export type {
+  Changed,
+  Codec,
+  Conflict,
+  Draft,
+  Keeper,
+  KeeperEvents,
+  KeepOptions,
+  Path,
+  Source,
+  Status,
+} from './core/types.js'
 export { forget, listDocuments, type SavedDocument } from './documents.js'
 export { keep } from './keep.js'
 export { type FetchSubmitOptions, submitWithFetch } from './sources/form/fetch-submit.js'

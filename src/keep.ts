@@ -16,7 +16,10 @@ function checkUsage(source: Source<unknown>, options: KeepOptions<unknown>): voi
   const demand = (isMet: unknown, message: string): void => {
     if (!isMet) throw new KeepError('usage', message)
   }
-  demand(typeof source?.capture === 'function' && typeof source.restore === 'function', 'a source needs capture and restore')
+  demand(
+    typeof source?.capture === 'function' && typeof source.restore === 'function',
+    'a source needs capture and restore',
+  )
   demand(options?.key && typeof options.key === 'string', 'key must be a non-empty string')
   demand(!options.store || 'read' in options.store, 'store must be a store; wrap a storage in storageStore()')
   for (const name of ['ttl', 'debounce', 'maxWait', 'interval', 'version'] as const) {
@@ -30,11 +33,20 @@ function checkUsage(source: Source<unknown>, options: KeepOptions<unknown>): voi
 /** Sources made of parts may share a document, as the steps of a wizard do, if no part is in both. */
 function overlaps({ context }: Engine, other: Engine): boolean {
   const hasPart = ({ overlay }: Context, name: string): boolean => childOf(overlay.root, name).screen !== ABSENT
-  return !context.source.parts || [...(context.overlay.root.children?.keys() ?? [])].some((name) => hasPart(context, name) && hasPart(other.context, name))
+  return (
+    !context.source.parts ||
+    [...(context.overlay.root.children?.keys() ?? [])].some(
+      (name) => hasPart(context, name) && hasPart(other.context, name),
+    )
+  )
 }
 
 /** Makes a keeper on this page, which does nothing until it is started. */
-export function createKeeper(source: Source<unknown>, options: KeepOptions<unknown>, moments?: Pick<Host, 'onRead' | 'onCommit'>): Engine {
+export function createKeeper(
+  source: Source<unknown>,
+  options: KeepOptions<unknown>,
+  moments?: Pick<Host, 'onRead' | 'onCommit' | 'onEnd'>,
+): Engine {
   checkUsage(source, options)
   const store = options.store ?? indexedDbStore()
   const document = { scope: String(options.scope ?? ''), key: options.key }
@@ -46,6 +58,7 @@ export function createKeeper(source: Source<unknown>, options: KeepOptions<unkno
     onConflict: rememberTab,
     announce: () => announce(engine),
     onEnd() {
+      moments?.onEnd()
       engines.delete(engine)
       for (const other of enginesOf(document, store)) other.context.problems.pass('clash')
     },

@@ -12,10 +12,19 @@ import type { Keeper } from './types.js'
 import { ABSENT, equal } from './values.js'
 import type { Writer } from './writer.js'
 
-type Actions = Pick<Keeper<unknown>, 'peek' | 'restore' | 'discard' | 'set' | 'rebase' | 'resolve' | 'clear' | 'recover'> &
+type Actions = Pick<
+  Keeper<unknown>,
+  'peek' | 'restore' | 'discard' | 'set' | 'rebase' | 'resolve' | 'clear' | 'recover'
+> &
   Pick<Engine, 'drop' | 'forget'>
 
-export function createActions(context: Context, mirror: Mirror, writer: Writer, loader: Loader, recount: () => void): Actions {
+export function createActions(
+  context: Context,
+  mirror: Mirror,
+  writer: Writer,
+  loader: Loader,
+  recount: () => void,
+): Actions {
   const { host, ledger, overlay, shape, problems } = context
   const { root, admitted } = overlay
 
@@ -53,7 +62,15 @@ export function createActions(context: Context, mirror: Mirror, writer: Writer, 
   }
 
   const drop = (pick: () => StoredEntry[]): Promise<void> =>
-    quietly(change(() => void setDropped(pick().filter((entry) => ledger.live.has(entry) && isDraft(entry)), true)))
+    quietly(
+      change(
+        () =>
+          void setDropped(
+            pick().filter((entry) => ledger.live.has(entry) && isDraft(entry)),
+            true,
+          ),
+      ),
+    )
 
   function* erase(): Steps {
     yield* wait(host.store.erase(host.document))
@@ -63,7 +80,10 @@ export function createActions(context: Context, mirror: Mirror, writer: Writer, 
     yield loader.ready
     const dropped = [...ledger.live].filter((entry) => entry.dropped)
     const last = lastEdit(dropped)
-    const first = setDropped(dropped.filter(({ at }) => at === last), false)
+    const first = setDropped(
+      dropped.filter(({ at }) => at === last),
+      false,
+    )
     if (!last) return false
     yield writer.write((entry) => first.includes(entry))
     yield* loader.restore({ only: first.map(({ path }) => path.join('.')), first })
@@ -83,7 +103,11 @@ export function createActions(context: Context, mirror: Mirror, writer: Writer, 
     },
 
     discard: (asked) =>
-      drop(() => (loader.held().length ? loader.held() : [...ledger.live].filter((entry) => admitted.has(entry))).filter(({ path }) => touches(asked?.only, path))),
+      drop(() =>
+        (loader.held().length ? loader.held() : [...ledger.live].filter((entry) => admitted.has(entry))).filter(
+          ({ path }) => touches(asked?.only, path),
+        ),
+      ),
 
     rebase: (state) => quietly(change(() => overlay.rebase(shape.compare(root, state, 'base', mirror.refuse)))),
 
@@ -96,16 +120,25 @@ export function createActions(context: Context, mirror: Mirror, writer: Writer, 
       const winners = new Map(ranked.map((entry) => [slotAt(root, entry.path), entry]))
       const savedAt = lastEdit(ranked)
       const changes = [...winners].flatMap(([{ path, screen }, entry]) =>
-        equal(screen, valueOf(entry)) ? [] : { path, from: shape.release(screen, path), to: shape.release(valueOf(entry), path) },
+        equal(screen, valueOf(entry))
+          ? []
+          : { path, from: shape.release(screen, path), to: shape.release(valueOf(entry), path) },
       )
-      return ranked.length ? { values: shape.lay({}, [...winners.values()]), savedAt, age: Date.now() - savedAt, changes } : undefined
+      return ranked.length
+        ? { values: shape.lay({}, [...winners.values()]), savedAt, age: Date.now() - savedAt, changes }
+        : undefined
     },
 
     resolve: ({ path, theirs }, side) =>
       quietly(
         change(() => {
           const slot = slotAt(root, path)
-          const chosen = side === 'mine' ? intended(slot) : theirs === undefined ? ABSENT : shape.compare(createSlot(path), theirs, 'screen', mirror.refuse)[0]!.value
+          const chosen =
+            side === 'mine'
+              ? intended(slot)
+              : theirs === undefined
+                ? ABSENT
+                : shape.compare(createSlot(path), theirs, 'screen', mirror.refuse)[0]!.value
           // Written anew, so that two tabs that choose at once cannot remove both sides.
           const entry = overlay.edit(slot, chosen, true)
           if (side !== 'mine') slot.shown = COVERED

@@ -10,11 +10,16 @@ import { isNewer, isReadable, isRemoval, lastEdit, type StoredEntry } from './st
 import type { Writer } from './writer.js'
 
 /** Returns steps that give the loaded entries which are sound and not yet admitted. */
-export function createChecks({ options, ledger, overlay, shape, problems }: Context, mirror: Mirror, writer: Writer): () => Steps<StoredEntry[]> {
+export function createChecks(
+  { options, ledger, overlay, shape, problems }: Context,
+  mirror: Mirror,
+  writer: Writer,
+): () => Steps<StoredEntry[]> {
   const { version = 0, migrate, schema } = options
   const migrated = new WeakSet<StoredEntry>()
 
-  const waiting = (): StoredEntry[] => [...ledger.live].filter((entry) => !overlay.admitted.has(entry) && !entry.dropped && !migrated.has(entry))
+  const waiting = (): StoredEntry[] =>
+    [...ledger.live].filter((entry) => !overlay.admitted.has(entry) && !entry.dropped && !migrated.has(entry))
 
   function* upgrade(from: number): Steps {
     const old = waiting().filter((entry) => entry.version === from)
@@ -29,17 +34,22 @@ export function createChecks({ options, ledger, overlay, shape, problems }: Cont
     const added = new Set(entries!.map((entry) => ledger.add({ ...fresh, ...entry, version, base: [] }, [])))
     for (const entry of old) migrated.add(entry)
     // The old entries go only once all of the new ones are committed.
-    handled(writer.write((entry) => added.has(entry)).then(() => {
-      ledger.add(undefined, old)
-      return writer.write(isRemoval)
-    }))
+    handled(
+      writer
+        .write((entry) => added.has(entry))
+        .then(() => {
+          ledger.add(undefined, old)
+          return writer.write(isRemoval)
+        }),
+    )
   }
 
   return function* check() {
     let problem: KeepError | undefined
     for (const found of ledger.stored.values()) {
       if (isNewer(found, version)) problem = new KeepError('version', 'saved by a newer version')
-      else if (!ledger.live.has(found as StoredEntry) && !isReadable(found)) problem = new KeepError('damaged', `cannot read the entry ${found.id}`)
+      else if (!ledger.live.has(found as StoredEntry) && !isReadable(found))
+        problem = new KeepError('damaged', `cannot read the entry ${found.id}`)
     }
 
     for (const from of new Set(waiting().map((entry) => entry.version))) {

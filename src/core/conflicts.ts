@@ -19,7 +19,8 @@ export function findConflicts({ source, shape, ledger, overlay: { root } }: Cont
   for (const slot of slotsIn(root)) {
     const { path } = slot
     for (const entry of slot.entries) {
-      const origin = ledger.live.has(entry) && conflictOf(entry, slot, source.parts && childOf(root, path[0]!).base === ABSENT)
+      const origin =
+        ledger.live.has(entry) && conflictOf(entry, slot, source.parts && childOf(root, path[0]!).base === ABSENT)
       if (!origin) continue
       const theirs = origin === 'edit' ? valueOf(entry) : slot.base
       conflicts.push({ path, origin, mine: shape.release(intended(slot), path), theirs: shape.release(theirs, path) })

@@ -15,6 +15,7 @@ export interface Host {
   onConflict(): void
   /** Tells other keepers of this document that it changed. */
   announce(): void
+  /** Runs as the keeper is destroyed, before its last capture. */
   onEnd(): void
   /** Runs after each read, before anything of it is shown. */
   onRead?(): void

@@ -36,7 +36,11 @@ export function layersOf(entries: StoredEntry[]): Map<string, StoredEntry>[] {
  * Lets the app's code change entries by way of their values. A path that was there before keeps the other
  * fields of its entry, a new path has none, and removals stay. Returns nothing if `transform` gives `ABSENT`.
  */
-export function* rewrite(entries: StoredEntry[], shape: Shape, transform: (values: unknown) => Steps<unknown>): Steps<StoredEntry[] | undefined> {
+export function* rewrite(
+  entries: StoredEntry[],
+  shape: Shape,
+  transform: (values: unknown) => Steps<unknown>,
+): Steps<StoredEntry[] | undefined> {
   const results = entries.filter(({ removed }) => removed)
   for (const layer of layersOf(entries.filter(({ removed }) => !removed))) {
     const values = yield* transform(shape.lay({}, [...layer.values()]))
@@ -67,7 +71,10 @@ export function createEvents(initial: Partial<Record<Name, Listener>> = {}, shap
     on,
 
     emit(name, entries, payload) {
-      if (entries.length) listeners[name]?.forEach((listener) => problems.call(() => listener((payload ?? shape.lay({}, entries)) as never), name))
+      if (entries.length)
+        listeners[name]?.forEach((listener) =>
+          problems.call(() => listener((payload ?? shape.lay({}, entries)) as never), name),
+        )
     },
 
     *hook(name, entries) {

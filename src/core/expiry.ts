@@ -8,7 +8,8 @@ export function deadlines(found: Found[], ttl?: number): (entry: Found) => numbe
     if (isReadable(entry)) end = Math.max(end, entry.at + (ttl ?? entry.ttl ?? Infinity))
     else if (isNewer(entry)) end = Infinity
   }
-  return (entry) => Math.min(end || Infinity, (entry as StoredEntry).dropped ? (entry as StoredEntry).at + DAY : Infinity)
+  return (entry) =>
+    Math.min(end || Infinity, (entry as StoredEntry).dropped ? (entry as StoredEntry).at + DAY : Infinity)
 }
 
 /** Erases what has expired in documents that no keeper has open. */

@@ -50,6 +50,7 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
   let hasEdits = false
   let isShowDue = false
   let poll: Timer | undefined
+  let ending: Promise<void> | undefined
   let stops: unknown[] = []
 
   const publish = (): void => status.publish()
@@ -70,8 +71,22 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
     const dirty = looks > 0 || ledger.outbox.size > 0
     const error = problems.latest()
     const saving = ledger.sending.size ? 'saving' : !dirty ? (savedAt ? 'saved' : 'idle') : error ? 'error' : 'pending'
-    const phase = context.isEnded ? 'destroyed' : loader.isLoading() ? 'loading' : isPaused ? 'paused' : isOffered ? 'offered' : saving
-    return { phase: phase === 'idle' && error ? 'error' : phase, dirty, savedAt: savedAt || undefined, error, conflicts }
+    const phase = context.isEnded
+      ? 'destroyed'
+      : loader.isLoading()
+        ? 'loading'
+        : isPaused
+          ? 'paused'
+          : isOffered
+            ? 'offered'
+            : saving
+    return {
+      phase: phase === 'idle' && error ? 'error' : phase,
+      dirty,
+      savedAt: savedAt || undefined,
+      error,
+      conflicts,
+    }
   }
 
   /** Works out the parts of the status that take a pass over the whole document. */
@@ -192,21 +207,24 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
   }
 
   function tick(): void {
-    poll = later(() => (flush(), tick()), options.interval!)
+    poll = later(() => {
+      flush()
+      tick()
+    }, options.interval!)
   }
 
   function destroy(): Promise<void> {
-    const saving = flush()
-    if (context.isEnded) return saving
+    if (ending) return ending
+    host.onEnd()
+    ending = flush()
     context.isEnded = true
     scheduler.cancel()
     loader.stop()
     clearTimeout(poll)
     signal?.removeEventListener('abort', destroy)
     for (const stop of stops) if (typeof stop === 'function') stop()
-    host.onEnd()
     publish()
-    return saving
+    return ending
   }
 
   const keeper: Keeper<unknown> = {
@@ -235,7 +253,8 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
   }
 
   function start(): void {
-    if (signal?.aborted) return void ((isPaused = true), destroy())
+    isPaused = !!signal?.aborted
+    if (isPaused) return void destroy()
     signal?.addEventListener('abort', destroy)
     quietly(mirror.look())
     stops = [source.watch?.(changed), store.watch?.(document, () => refresh())]

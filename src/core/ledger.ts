@@ -53,7 +53,8 @@ export function createLedger(store: Store, document: DocumentId, version: number
     for (const old of replaced as StoredEntry[]) {
       live.delete(old)
       // An uncommitted entry leaves the outbox, and its successor takes over its removals.
-      for (const id of outbox.delete(old) ? [old.id, ...old.replaces] : [old.id]) if (stored.has(id) || sending.has(id)) entry.replaces.push(id)
+      for (const id of outbox.delete(old) ? [old.id, ...old.replaces] : [old.id])
+        if (stored.has(id) || sending.has(id)) entry.replaces.push(id)
     }
     if (fields) live.add(entry)
     if (fields || entry.replaces.length) outbox.add(entry)
@@ -86,7 +87,8 @@ export function createLedger(store: Store, document: DocumentId, version: number
       for (const { replaces } of entries) for (const id of replaces) stored.delete(id)
       const replaced = new Set([...outbox].flatMap(({ replaces }) => replaces))
       live.clear()
-      for (const entry of [...entries.filter(({ id }) => stored.has(id)), ...outbox]) if (entry.path && !replaced.has(entry.id)) live.add(entry)
+      for (const entry of [...entries.filter(({ id }) => stored.has(id)), ...outbox])
+        if (entry.path && !replaced.has(entry.id)) live.add(entry)
       return incomplete
     },
 

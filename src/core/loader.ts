@@ -91,7 +91,9 @@ export function createLoader(context: Context, mirror: Mirror, writer: Writer, l
     const results = entries.some((entry) => ledger.live.has(entry)) ? (hooked ?? []) : []
     return results.map((result) => {
       // What a hook changed holds in memory. What it added has no entry yet, so it becomes one.
-      const entry = result.id ? Object.assign(byId.get(result.id) ?? result, byId.size && result) : ledger.add({ ...entries[0]!, ...result, base: [] }, [])
+      const entry = result.id
+        ? Object.assign(byId.get(result.id) ?? result, byId.size && result)
+        : ledger.add({ ...entries[0]!, ...result, base: [] }, [])
       overlay.admit(entry)
       return entry
     })
@@ -101,7 +103,8 @@ export function createLoader(context: Context, mirror: Mirror, writer: Writer, l
   function* takeBackUnsaved(only: Request['only']): Steps {
     yield* mirror.look()
     for (const entry of ledger.outbox) {
-      const isUnsaved = entry.replaces.length && overlay.admitted.has(entry) && entry.path && !ledger.sending.has(entry.id)
+      const isUnsaved =
+        entry.replaces.length && overlay.admitted.has(entry) && entry.path && !ledger.sending.has(entry.id)
       if (!isUnsaved || !touches(only, entry.path)) continue
       ledger.outbox.delete(entry)
       for (const id of entry.replaces) overlay.admitted.delete(ledger.stored.get(id) as StoredEntry)
@@ -131,7 +134,9 @@ export function createLoader(context: Context, mirror: Mirror, writer: Writer, l
       if (asked && !asked.only) isHolding = false
       // There is nothing to ask about an entry that is on screen already.
       const isWanted = (entry: StoredEntry): boolean =>
-        !isHolding || (asked && touches(asked.only, entry.path)) || equal(valueOf(entry), intended(slotAt(overlay.root, entry.path)))
+        !isHolding ||
+        (asked && touches(asked.only, entry.path)) ||
+        equal(valueOf(entry), intended(slotAt(overlay.root, entry.path)))
       const admitted = yield* problems.watch(admit, 'callback', admit(held.filter(isWanted)))
       yield* mirror.show(() => asked && (asked.first ?? admitted), asked && (({ path }) => touches(asked.only, path)))
     }

@@ -32,7 +32,12 @@ export function choose(slot: Slot, rank: (entry: StoredEntry, slot: Slot) => num
 const upcoming = ({ next, base }: Slot): unknown => (next ? valueOf(next) : base)
 
 /** What the source must be given to show every `next`. It keeps what it has made of an entry it was given before. */
-export function pendingChanges(slot: Slot, again?: (slot: Slot) => unknown, isCovered?: boolean, changes: Change[] = []): Change[] {
+export function pendingChanges(
+  slot: Slot,
+  again?: (slot: Slot) => unknown,
+  isCovered?: boolean,
+  changes: Change[] = [],
+): Change[] {
   if (isCovered) slot.next = COVERED
   const { path, next, shown, screen } = slot
   const value = upcoming(slot)

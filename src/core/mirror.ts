@@ -76,7 +76,9 @@ export function createMirror(context: Context, edited: (changes: Change[]) => vo
     const isNew = (slot: Slot): boolean => slot.screen === ABSENT
     if (isNew(root)) adopt(root, state)
     else {
-      if (source.parts) for (const name of Object.keys(state!)) if (isNew(childOf(root, name))) adopt(childOf(root, name), (state as never)[name])
+      if (source.parts)
+        for (const name of Object.keys(state!))
+          if (isNew(childOf(root, name))) adopt(childOf(root, name), (state as never)[name])
       onChanges(unexpected(read(root, state)))
     }
     return state
@@ -85,7 +87,13 @@ export function createMirror(context: Context, edited: (changes: Change[]) => vo
   function apply(state: unknown, changes: Change[]): unknown {
     mirror.isRestoring = true
     try {
-      return changes.length && source.restore(shape.lay(state, changes), changes.map(({ path }) => path))
+      return (
+        changes.length &&
+        source.restore(
+          shape.lay(state, changes),
+          changes.map(({ path }) => path),
+        )
+      )
     } finally {
       mirror.isRestoring = false
     }
@@ -110,7 +118,12 @@ export function createMirror(context: Context, edited: (changes: Change[]) => vo
   function* enter(values: unknown): Steps {
     const state = yield* capture()
     const changes = shape.compare(createSlot(), values, 'screen', refuse)
-    yield* wait(apply(state, changes.filter(({ path, value }) => value !== BRANCH || !equal(value, slotAt(root, path).screen))))
+    yield* wait(
+      apply(
+        state,
+        changes.filter(({ path, value }) => value !== BRANCH || !equal(value, slotAt(root, path).screen)),
+      ),
+    )
     yield* capture()
   }
 

@@ -21,7 +21,10 @@ export interface Overlay {
   plan(preferred: StoredEntry[] | void, again?: (slot: Slot) => unknown): Change[]
 }
 
-export function createOverlay(ledger: Ledger, { version, ttl, tab }: Pick<NewEntry, 'version' | 'ttl' | 'tab'>): Overlay {
+export function createOverlay(
+  ledger: Ledger,
+  { version, ttl, tab }: Pick<NewEntry, 'version' | 'ttl' | 'tab'>,
+): Overlay {
   const root = createSlot()
   const admitted = new WeakSet<StoredEntry>()
 
@@ -94,7 +97,12 @@ export function createOverlay(ledger: Ledger, { version, ttl, tab }: Pick<NewEnt
       const first = new Set(preferred ?? [])
       prune(root)
       // Within each tier, the later edit wins.
-      choose(root, (entry, { shown }) => (first.has(entry) ? 4 : entry.untouched ? 0 : entry === shown ? 3 : entry.tab === tab ? 2 : 1) * 1e14 + entry.at)
+      choose(
+        root,
+        (entry, { shown }) =>
+          (first.has(entry) ? 4 : entry.untouched ? 0 : entry === shown ? 3 : entry.tab === tab ? 2 : 1) * 1e14 +
+          entry.at,
+      )
       return pendingChanges(root, again)
     },
   }

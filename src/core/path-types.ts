@@ -1,33 +1,40 @@
 import type { Codec } from './types.js'
 
-type Atom = Date | RegExp | Blob | ArrayBuffer | ArrayBufferView | ReadonlyMap<unknown, unknown> | ReadonlySet<unknown> | Function
+type Atom =
+  Date | RegExp | Blob | ArrayBuffer | ArrayBufferView | ReadonlyMap<unknown, unknown> | ReadonlySet<unknown> | Function
 
-/** Each dotted path of a state with its value, six levels deep. Below that, any path passes. */
-type Members<State, Depth extends unknown[] = []> = unknown extends State
-  ? [string, unknown]
-  : Depth['length'] extends 6
-    ? State extends object
-      ? [string, unknown]
+/** An object's members by key, with `*` and any index for the items of an array. */
+type MembersOf<State> = State extends readonly (infer Item)[] ? Record<'*' | `${number}`, Item> : Required<State>
+
+type Shallower = [never, 0, 1, 2, 3, 4, 5]
+
+/** The dotted paths of a state, such as `'user.name'` or `'rows.*.price'`. Past six levels, any path passes. */
+export type PathOf<State, Depth extends number = 6> = unknown extends State
+  ? string
+  : State extends Atom
+    ? never
+    : State extends object
+      ? Depth extends 0
+        ? string
+        : PathsThrough<MembersOf<State>, keyof MembersOf<State>, Shallower[Depth]>
       : never
-    : State extends Atom
-      ? never
-      : State extends readonly (infer Item)[]
-        ? Member<'*' | `${number}`, Item, Depth>
-        : State extends object
-          ? { [Key in keyof State & (string | number)]-?: Member<`${Key}` | '*', State[Key], Depth> }[keyof State & (string | number)]
-          : never
 
-type Member<Key extends string, Value, Depth extends unknown[]> = [Key, Value] | Below<Key, Members<Value, [...Depth, unknown]>>
+type PathsThrough<Members, Key extends keyof Members, Depth extends number> = Key extends string | number
+  ? `${Key}` | `${Key}.${PathOf<Members[Key], Depth>}`
+  : never
 
-type Below<Key extends string, Inner> = Inner extends [infer Rest extends string, infer Value] ? [`${Key}.${Rest}`, Value] : never
+type MemberAt<State, Key> = State extends object
+  ? Key extends keyof MembersOf<State>
+    ? MembersOf<State>[Key]
+    : unknown
+  : never
 
-/** The dotted paths of a state, such as `'user.name'` or `'rows.*.price'`. */
-export type PathOf<State> = Extract<Members<State>, [string, unknown]>[0]
+type ValueAt<State, Dotted> = Dotted extends `${infer Key}.${infer Rest}`
+  ? ValueAt<MemberAt<State, Key>, Rest>
+  : MemberAt<State, Dotted>
 
 /** Codecs by dotted path. */
-export type Codecs<State> = {
-  [Found in Extract<Members<State>, [string, unknown]> as Found[0]]?: Codec<NonNullable<Found[1]>>
-}
+export type Codecs<State> = { [Dotted in PathOf<State>]?: Codec<NonNullable<ValueAt<State, Dotted>>> }
 
 /** Part of a state. Plain objects may lack keys; every other value is whole. */
 export type DeepPartial<State> = State extends Atom | readonly unknown[]

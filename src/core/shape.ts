@@ -27,7 +27,8 @@ export function createShape({ only, exclude, codecs }: ShapeOptions, source: Sou
   const keeps = (path: Path): boolean => touches(only, path) && !exclude?.some((pattern) => beyond(path, pattern) >= 0)
 
   function codecFor(value: unknown, path: Path): Codec | undefined {
-    for (const pattern in codecs) if ((value ?? ABSENT) !== ABSENT && beyond(path, pattern) === 0) return codecs[pattern]
+    for (const pattern in codecs)
+      if ((value ?? ABSENT) !== ABSENT && beyond(path, pattern) === 0) return codecs[pattern]
     return undefined
   }
 
@@ -55,18 +56,28 @@ export function createShape({ only, exclude, codecs }: ShapeOptions, source: Sou
     function visit(slot: Slot, value: unknown, isWhole?: boolean): void {
       const { path, children, [side]: before } = slot
       // Most values are text that is as it was, or that needs no copy.
-      if (typeof value === 'string' && !hasRules && !children) return void (value === before || changes.push({ slot, path, value }))
+      if (typeof value === 'string' && !hasRules && !children)
+        return void (value === before || changes.push({ slot, path, value }))
       const depth = ancestors.length
       const count = changes.length
       try {
-        const splits = isPlain(value) && !(isWhole || !keeps(path) || codecFor(value, path) || source.indivisible?.(path) || ancestors.includes(value))
-        const after = splits ? BRANCH : value === ABSENT ? value : equal(before, value) ? before : copy(value, path, encode)
+        const splits =
+          isPlain(value) &&
+          !(isWhole || !keeps(path) || codecFor(value, path) || source.indivisible?.(path) || ancestors.includes(value))
+        const after = splits
+          ? BRANCH
+          : value === ABSENT
+            ? value
+            : equal(before, value)
+              ? before
+              : copy(value, path, encode)
         if (!equal(before, after)) changes.push({ slot, path, value: after })
         if (splits) {
           ancestors.push(value)
           for (const key of Object.keys(value)) visit(childOf(slot, key), value[key])
         }
-        if (path.length || !source.parts) children?.forEach((child, key) => (splits && Object.hasOwn(value, key)) || visit(child, ABSENT))
+        if (path.length || !source.parts)
+          children?.forEach((child, key) => (splits && Object.hasOwn(value, key)) || visit(child, ABSENT))
       } catch (thrown) {
         ancestors.length = depth
         changes.length = count

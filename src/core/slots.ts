@@ -33,7 +33,14 @@ export const valueOf = (entry: Entry): unknown => (entry.removed ? ABSENT : entr
 /** What the source is meant to show. */
 export const intended = ({ shown, base }: Slot): unknown => (shown ? valueOf(shown) : base)
 
-export const createSlot = (path: Path = []): Slot => ({ path, base: ABSENT, screen: ABSENT, entries: [], shown: undefined, next: undefined })
+export const createSlot = (path: Path = []): Slot => ({
+  path,
+  base: ABSENT,
+  screen: ABSENT,
+  entries: [],
+  shown: undefined,
+  next: undefined,
+})
 
 export function childOf(slot: Slot, key: string): Slot {
   let child = slot.children?.get(key)

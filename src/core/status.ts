@@ -8,7 +8,10 @@ export interface Observable<Snapshot> {
 }
 
 /** An immutable snapshot that stays the same object until one of its members changes. */
-export function createObservable<Snapshot extends object>(compute: () => Snapshot, call: Problems['call']): Observable<Snapshot> {
+export function createObservable<Snapshot extends object>(
+  compute: () => Snapshot,
+  call: Problems['call'],
+): Observable<Snapshot> {
   const listeners = new Set<(snapshot: Snapshot) => void>()
   let latest: Snapshot | undefined
   let published: Snapshot | undefined

@@ -45,4 +45,5 @@ export function handled<Result>(promise: Promise<Result>): Promise<Result> {
   return promise
 }
 
-export const quietly = <Result>(steps: Steps<Result>): Promise<Result> => handled(new Promise((resolve) => resolve(run(steps))))
+export const quietly = <Result>(steps: Steps<Result>): Promise<Result> =>
+  handled(new Promise((resolve) => resolve(run(steps))))

@@ -71,7 +71,8 @@ export interface Store {
 export const matches = ({ scope, key }: DocumentFilter, document: DocumentId): boolean =>
   (scope ?? document.scope) === document.scope && (key ?? document.key) === document.key
 
-const isListOf = (list: unknown, type: string): boolean => Array.isArray(list) && list.every((item) => typeof item === type)
+const isListOf = (list: unknown, type: string): boolean =>
+  Array.isArray(list) && list.every((item) => typeof item === type)
 
 export function isReadable(found: Found): found is StoredEntry {
   const entry = found as StoredEntry

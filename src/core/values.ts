@@ -17,7 +17,8 @@ export const isPlain = (value: unknown): value is Plain =>
 
 /** Assigns, except that a key named `__proto__` becomes an ordinary property. */
 export function define(target: object, key: string, value: unknown): void {
-  if (key === '__proto__') Object.defineProperty(target, key, { value, writable: true, enumerable: true, configurable: true })
+  if (key === '__proto__')
+    Object.defineProperty(target, key, { value, writable: true, enumerable: true, configurable: true })
   else (target as Plain)[key] = value
 }
 
@@ -76,7 +77,15 @@ export function copy(original: unknown, at: Path, visit: Visitor, copies?: Map<u
     const known = (copies ??= new Map())
     if (known.has(value)) return known.get(value)
     const copyMember = (member: unknown, key: unknown): unknown => copy(member, [...at, String(key)], visit, known)
-    const result = isPlain(value) ? {} : Array.isArray(value) ? [] : value instanceof Map ? new Map() : value instanceof Set ? new Set() : undefined
+    const result = isPlain(value)
+      ? {}
+      : Array.isArray(value)
+        ? []
+        : value instanceof Map
+          ? new Map()
+          : value instanceof Set
+            ? new Set()
+            : undefined
     if (!result) return structuredClone(value)
     known.set(value, result)
     for (const [key, member] of 'size' in result ? (value as Set<unknown>).entries() : Object.entries(value)) {

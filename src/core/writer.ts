@@ -34,10 +34,14 @@ export function createWriter(context: Context, committed: (put: StoredEntry[], h
     const edits = batch.filter(({ path }) => path)
     const abandonedBefore = abandoned
     // A hook can refuse to keep what is dropped, but not to drop it.
-    const hooked = (await run(problems.watch(events, 'callback', events.hook('beforeSave', edits)))) ?? (edits.every(({ dropped }) => dropped) && [])
+    const hooked =
+      (await run(problems.watch(events, 'callback', events.hook('beforeSave', edits)))) ??
+      (edits.every(({ dropped }) => dropped) && [])
     if (!hooked) throw new KeepError('cancelled', 'beforeSave cancelled the save')
     if (abandoned > abandonedBefore) return [[], []]
-    const put = hooked.map((entry) => (entry.id ? entry : batch[batch.push(overlay.edit(slotAt(overlay.root, entry.path), entry.value)) - 1]!))
+    const put = hooked.map((entry) =>
+      entry.id ? entry : batch[batch.push(overlay.edit(slotAt(overlay.root, entry.path), entry.value)) - 1]!,
+    )
     const leftOut = edits.filter(({ id }) => !put.some((entry) => entry.id === id))
     return [[...batch, overlay.withdraw(leftOut)], put]
   }
@@ -53,7 +57,11 @@ export function createWriter(context: Context, committed: (put: StoredEntry[], h
         const hook = (): ReturnType<typeof passThroughHooks> => passThroughHooks(entries)
         ;[batch, put] = await (hooking = hooking.then(hook, hook))
       }
-      await host.store.write(host.document, put, batch.flatMap(({ replaces }) => replaces))
+      await host.store.write(
+        host.document,
+        put,
+        batch.flatMap(({ replaces }) => replaces),
+      )
       batch.forEach(ledger.commit)
     } catch (thrown) {
       error = toKeepError(thrown, 'unavailable')
@@ -70,7 +78,8 @@ export function createWriter(context: Context, committed: (put: StoredEntry[], h
     const isStores = error.code !== 'callback'
     const left = entries.filter((entry) => outbox.has(entry))
     // One entry that is too large, or that this store cannot hold, must not hold back the others.
-    if (isStores && entries.length > 1 && left.length) return (await Promise.all(left.map((entry) => send([entry])))).find(Boolean)
+    if (isStores && entries.length > 1 && left.length)
+      return (await Promise.all(left.map((entry) => send([entry])))).find(Boolean)
     for (const entry of entries) failed.add(entry)
     if (isStores) problems.report(ledger, error)
     retry ??= later(() => {

@@ -76,7 +76,8 @@ export function broadcast(message: Message): void {
 
 export function announce(engine: Engine): void {
   const { document, store } = engine.context.host
-  if (engines.size > +engines.has(engine)) for (const other of enginesOf(document, store)) if (other !== engine) other.refresh()
+  if (engines.size > +engines.has(engine))
+    for (const other of enginesOf(document, store)) if (other !== engine) other.refresh()
   if (hasPeers && !store.perTab) broadcast({ kind: 'changed', filter: document })
 }
 

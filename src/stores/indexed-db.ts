@@ -94,7 +94,11 @@ async function takeBack(): Promise<void> {
 }
 
 /** Begins work in the database or else the fallback, in the order of the calls. */
-async function use<Result>(mode: IDBTransactionMode, work: Work<Result>, fallBack: () => Awaitable<Result>): Promise<Result> {
+async function use<Result>(
+  mode: IDBTransactionMode,
+  work: Work<Result>,
+  fallBack: () => Awaitable<Result>,
+): Promise<Result> {
   // The answer comes in a list, so that the next call does not wait for it.
   async function begin(): Promise<[Awaitable<Result>]> {
     for (let tries = 0; tries < 2; tries++) {
@@ -109,7 +113,8 @@ async function use<Result>(mode: IDBTransactionMode, work: Work<Result>, fallBac
         disconnect()
       }
     }
-    if (!globalThis.localStorage) throw new KeepError('unavailable', 'there is no storage here; pass a store', { cause: failure })
+    if (!globalThis.localStorage)
+      throw new KeepError('unavailable', 'there is no storage here; pass a store', { cause: failure })
     return [await fallBack()]
   }
   // Opening takes a while, which the page can spend on its own work if it has begun.
@@ -123,13 +128,17 @@ const store: Store = {
   name: 'indexedDB',
 
   async read(document, incomplete) {
-    const found = await use<Found[]>('readonly', (entries) => entries.getAll(range(document)), () => {
-      if (globalThis.indexedDB) {
-        incomplete?.(new KeepError('unavailable', 'IndexedDB does not open; using localStorage', { cause: failure }))
-        open()
-      }
-      return readWaiting(waitingItems(document))
-    })
+    const found = await use<Found[]>(
+      'readonly',
+      (entries) => entries.getAll(range(document)),
+      () => {
+        if (globalThis.indexedDB) {
+          incomplete?.(new KeepError('unavailable', 'IndexedDB does not open; using localStorage', { cause: failure }))
+          open()
+        }
+        return readWaiting(waitingItems(document))
+      },
+    )
     return found.map((entry) => (typeof entry?.id === 'string' ? entry : { id: '' }))
   },
 
@@ -147,10 +156,19 @@ const store: Store = {
     return use('readwrite', work, () => writeWaiting(document, put, remove))
   },
 
-  erase: (filter) => use<void>('readwrite', (entries) => void entries.delete(range(filter)), () => eraseWaiting(filter)),
+  erase: (filter) =>
+    use<void>(
+      'readwrite',
+      (entries) => void entries.delete(range(filter)),
+      () => eraseWaiting(filter),
+    ),
 
   async list() {
-    const keys = await use<IDBValidKey[]>('readonly', (entries) => entries.getAllKeys(), () => waitingItems({}).map(({ scope, key }) => [scope, key]))
+    const keys = await use<IDBValidKey[]>(
+      'readonly',
+      (entries) => entries.getAllKeys(),
+      () => waitingItems({}).map(({ scope, key }) => [scope, key]),
+    )
     return distinctDocuments((keys as string[][]).map(([scope, key]) => ({ scope, key }) as DocumentId))
   },
 

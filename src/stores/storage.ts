@@ -42,7 +42,7 @@ const damagedId = (line: string): string => `damaged${fingerprint(line)}`
 /** The id is first on its line, so that it can be read without the entry. */
 const idOf = (line: string): string => /^\{"id":"([^"\\]*)"/.exec(line)?.[1] ?? damagedId(line)
 
-const toLine = (entry: StoredEntry): string => toText({ ...{ id: entry.id }, ...entry }, rich)
+const toLine = (entry: StoredEntry): string => toText(Object.assign({ id: entry.id }, entry), rich)
 
 function createStore(storage: KeyValueStorage, prefix: string): Store {
   const directory = `${prefix}1:`
@@ -119,7 +119,8 @@ function createStore(storage: KeyValueStorage, prefix: string): Store {
       for (const [name, lines] of undo.reverse()) yield* setLines(name, lines)
       throw error
     }
-    if (emptied.length && !(yield* changeList(index, [], emptied)).length) yield* changeList(directory, [], [documentKey(document)])
+    if (emptied.length && !(yield* changeList(index, [], emptied)).length)
+      yield* changeList(directory, [], [documentKey(document)])
   }
 
   function* list(): Steps<DocumentId[]> {
@@ -153,7 +154,10 @@ function createStore(storage: KeyValueStorage, prefix: string): Store {
       // When typing outruns the storage, a waiting write gives way to the one that replaces it.
       if (queued && matches(document, queued.document) && queued.put.every(({ id }) => remove.includes(id))) {
         const unwritten = queued.put.map(({ id }) => id)
-        Object.assign(queued, { put, remove: [...new Set([...queued.remove, ...remove])].filter((id) => !unwritten.includes(id)) })
+        Object.assign(queued, {
+          put,
+          remove: [...new Set([...queued.remove, ...remove])].filter((id) => !unwritten.includes(id)),
+        })
         return queued.done
       }
       const work: Write = (queued = { document, put, remove })
@@ -172,7 +176,8 @@ export function storageStore(storage: KeyValueStorage, options: WebStoreOptions 
   for (const method of ['getItem', 'setItem', 'removeItem'] as const) {
     if (typeof storage?.[method] !== 'function') throw new KeepError('usage', `the storage has no ${method}`)
   }
-  if (globalThis.Storage && storage instanceof Storage) return storage === sessionStorage ? sessionStore(options) : localStore(options)
+  if (globalThis.Storage && storage instanceof Storage)
+    return storage === sessionStorage ? sessionStore(options) : localStore(options)
   const { prefix = PREFIX } = options
   // One store for each storage and prefix, so that all calls to it share a lane.
   const byPrefix = stores.get(storage) ?? new Map<string, Store>()

@@ -6,7 +6,8 @@ export const PREFIX = 'keepstate:'
 
 export type Item = DocumentId & { id: string; name: string }
 
-export const itemName = (prefix: string, { scope, key }: DocumentFilter, id?: string): string => prefix + JSON.stringify([scope, key, id])
+export const itemName = (prefix: string, { scope, key }: DocumentFilter, id?: string): string =>
+  prefix + JSON.stringify([scope, key, id])
 
 export function findItems(storage: Storage, prefix: string, filter: DocumentFilter): Item[] {
   return Object.keys(storage).flatMap((name) => {
@@ -19,16 +20,27 @@ export function findItems(storage: Storage, prefix: string, filter: DocumentFilt
   })
 }
 
-export const readItem = (storage: Storage, { id, name }: Item, rich?: RichCodec): Found => fromText(id, storage.getItem(name), rich)
+export const readItem = (storage: Storage, { id, name }: Item, rich?: RichCodec): Found =>
+  fromText(id, storage.getItem(name), rich)
 
 export function removeItems(storage: Storage, items: { name: string }[]): void {
   for (const { name } of items) storage.removeItem(name)
 }
 
-export function writeItems(storage: Storage, prefix: string, document: DocumentId, put: StoredEntry[], remove: string[], rich?: RichCodec): void {
+export function writeItems(
+  storage: Storage,
+  prefix: string,
+  document: DocumentId,
+  put: StoredEntry[],
+  remove: string[],
+  rich?: RichCodec,
+): void {
   const added = put.map((entry) => ({ name: itemName(prefix, document, entry.id), text: toText(entry, rich) }))
-  const removed = remove.map((id) => itemName(prefix, document, id)).map((name) => ({ name, text: storage.getItem(name) }))
-  const setItems = (items: typeof removed): void => items.forEach(({ name, text }) => text === null || storage.setItem(name, text))
+  const removed = remove
+    .map((id) => itemName(prefix, document, id))
+    .map((name) => ({ name, text: storage.getItem(name) }))
+  const setItems = (items: typeof removed): void =>
+    items.forEach(({ name, text }) => text === null || storage.setItem(name, text))
   try {
     // The new go in before the old go out, so that another tab never sees neither.
     setItems(added)

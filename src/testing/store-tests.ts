@@ -26,19 +26,20 @@ async function readSorted(store: Store, document = DRAFT): Promise<StoredEntry[]
   return ((await store.read(document)) as StoredEntry[]).toSorted((left, right) => (left.id < right.id ? -1 : 1))
 }
 
-const idsIn = async (store: Store, document = DRAFT): Promise<string[]> => (await readSorted(store, document)).map(({ id }) => id)
+const idsIn = async (store: Store, document = DRAFT): Promise<string[]> =>
+  (await readSorted(store, document)).map(({ id }) => id)
 
 const listed = async (store: Store): Promise<string[]> => (await store.list()).map(documentKey).sort()
 
 function awkwardValues(): unknown[] {
   const circular: Record<string, unknown> = { name: 'loop' }
   circular.self = circular
-  return [
-    ...['', 'null', '{"a":1}', '"\\\n\r\0\u2028', '\ud800 lone', '😀', 'x'.repeat(100_000)],
-    ...[0, -0, 1.5, NaN, Infinity, 2n ** 70n, true, null, undefined],
-    ...[new Date(1e12), /a+/giu, new Map([[{ key: 1 }, new Set([1n])]]), new Uint8Array([0, 255]), new Uint16Array([7]).buffer],
-    ...[[], {}, [1, undefined, [{ when: new Date(0) }]], JSON.parse('[{"__proto__":{"polluted":true}}]'), circular],
-  ]
+  const texts = ['', 'null', '{"a":1}', '"\\\n\r\0\u2028', '\ud800 lone', '😀', 'x'.repeat(100_000)]
+  const primitives = [0, -0, 1.5, NaN, Infinity, 2n ** 70n, true, null, undefined]
+  const builtIns = [new Date(1e12), /a+/giu, new Map([[{ key: 1 }, new Set([1n])]])]
+  const bytes = [new Uint8Array([0, 255]), new Uint16Array([7]).buffer]
+  const containers = [[], {}, [1, undefined, [{ when: new Date(0) }]], JSON.parse('[{"__proto__":{"polluted":true}}]')]
+  return [...texts, ...primitives, ...builtIns, ...bytes, ...containers, circular]
 }
 
 const checks: Record<string, Check> = {
@@ -75,7 +76,9 @@ const checks: Record<string, Check> = {
   },
 
   async 'applies calls in the order in which they were made'(store) {
-    const writes = Array.from({ length: 20 }, (_, index) => store.write(DRAFT, [entry(`${index}`, index, ['count'])], [`${index - 1}`]))
+    const writes = Array.from({ length: 20 }, (_, index) =>
+      store.write(DRAFT, [entry(`${index}`, index, ['count'])], [`${index - 1}`]),
+    )
     const afterWrites = idsIn(store)
     await Promise.all([...writes, store.erase(DRAFT), store.write(DRAFT, [entry('last', 0)], [])])
     expect(await afterWrites, ['19'], 'ids after the writes')
@@ -93,7 +96,8 @@ const checks: Record<string, Check> = {
     const names = ['', 'a', 'a:b', 'a","b', 'a\n', '__proto__', '😀']
     const documents = names.flatMap((scope) => names.slice(1).map((key) => ({ scope, key })))
     for (const document of documents) await store.write(document, [entry('same', documentKey(document))], [])
-    for (const document of documents) expect(await store.read(document), [entry('same', documentKey(document))], documentKey(document))
+    for (const document of documents)
+      expect(await store.read(document), [entry('same', documentKey(document))], documentKey(document))
     expect(await listed(store), documents.map(documentKey).sort(), 'documents')
   },
 
@@ -104,11 +108,23 @@ const checks: Record<string, Check> = {
   },
 
   async 'erases one document, one scope or everything'(store) {
-    const documents = [DRAFT, { scope: 'user', key: 'drafts' }, { scope: '', key: 'draft' }, { scope: 'users', key: 'draft' }]
+    const documents = [
+      DRAFT,
+      { scope: 'user', key: 'drafts' },
+      { scope: '', key: 'draft' },
+      { scope: 'users', key: 'draft' },
+    ]
     for (const document of documents) await store.write(document, [entry('a', 1)], [])
     for (const [index, filter] of [DRAFT, { scope: 'user' }, { scope: '' }, {}].entries()) {
       await store.erase(filter)
-      expect(await listed(store), documents.slice(index + 1).map(documentKey).sort(), `documents after erasing ${JSON.stringify(filter)}`)
+      expect(
+        await listed(store),
+        documents
+          .slice(index + 1)
+          .map(documentKey)
+          .sort(),
+        `documents after erasing ${JSON.stringify(filter)}`,
+      )
       expect(await store.read(documents[index]!), [], 'erased entries')
     }
   },

@@ -27,7 +27,8 @@ async function typeWithBold(page, target) {
 }
 
 for (const order of ['before', 'after']) {
-  const both = (start, keeping) => (order === 'before' ? `${start}\n${keeping}` : `${keeping}\nawait keeper.ready\n${start}`)
+  const both = (start, keeping) =>
+    order === 'before' ? `${start}\n${keeping}` : `${keeping}\nawait keeper.ready\n${start}`
 
   test(`Quill, started ${order} keepForm`, async ({ page, open }) => {
     await open(
@@ -36,17 +37,26 @@ for (const order of ['before', 'after']) {
     )
     await typeWithBold(page, page.locator('.ql-editor'))
     await comeBack(page, ['letter'])
-    expect(await page.evaluate(() => [editor.getContents().ops, editor.hasFocus()])).toEqual([[{ insert: 'plain ' }, { insert: 'bold', attributes: { bold: true } }, { insert: '\n' }], false])
+    expect(await page.evaluate(() => [editor.getContents().ops, editor.hasFocus()])).toEqual([
+      [{ insert: 'plain ' }, { insert: 'bold', attributes: { bold: true } }, { insert: '\n' }],
+      false,
+    ])
   })
 
   test(`Tiptap, started ${order} keepForm`, async ({ page, open }) => {
     await open(
       form('<div id="letter"></div>'),
-      both("const { Editor, StarterKit } = await import('/bundles/tiptap.js'); window.editor = new Editor({ element: $('#letter'), extensions: [StarterKit] })", keepWith('tiptap')),
+      both(
+        "const { Editor, StarterKit } = await import('/bundles/tiptap.js'); window.editor = new Editor({ element: $('#letter'), extensions: [StarterKit] })",
+        keepWith('tiptap'),
+      ),
     )
     await typeWithBold(page, page.locator('.tiptap'))
     await comeBack(page, ['letter/div:1'])
-    expect(await page.evaluate(() => [editor.getHTML(), editor.isFocused])).toEqual(['<p>plain <strong>bold</strong></p>', false])
+    expect(await page.evaluate(() => [editor.getHTML(), editor.isFocused])).toEqual([
+      '<p>plain <strong>bold</strong></p>',
+      false,
+    ])
   })
 
   test(`TinyMCE, started ${order} keepForm`, async ({ page, open }) => {
@@ -57,7 +67,9 @@ for (const order of ['before', 'after']) {
     await typeWithBold(page, page.frameLocator('iframe').locator('body'))
     await expect.poll(async () => (await draft(page)).letter).toContain('<strong>bold</strong>')
     await comeBack(page, ['letter'])
-    await expect.poll(() => page.evaluate(() => tinymce.get('letter').getContent())).toMatch(/^<p>plain( |&nbsp;)<strong>bold<\/strong><\/p>$/)
+    await expect
+      .poll(() => page.evaluate(() => tinymce.get('letter').getContent()))
+      .toMatch(/^<p>plain( |&nbsp;)<strong>bold<\/strong><\/p>$/)
   })
 }
 
@@ -96,8 +108,14 @@ test('a custom element that tells its value only in an event, registered for all
 })
 
 test('an adapter that throws is reported by field, and the others are kept', async ({ page, open }) => {
-  await open(form('<p id="broken"></p><input name="a">'), "window.keeper = keepForm('#form', { onError, adapters: [{ selector: 'p', get() { throw new Error('no') }, set() {} }] })")
+  await open(
+    form('<p id="broken"></p><input name="a">'),
+    "window.keeper = keepForm('#form', { onError, adapters: [{ selector: 'p', get() { throw new Error('no') }, set() {} }] })",
+  )
   await type(page, 'input', 'text')
   await reload(page)
-  expect([await page.inputValue('input'), await page.evaluate(() => errors.map(({ code, path }) => [code, path]))]).toEqual(['text', [['callback', ['broken']]]])
+  expect([
+    await page.inputValue('input'),
+    await page.evaluate(() => errors.map(({ code, path }) => [code, path])),
+  ]).toEqual(['text', [['callback', ['broken']]]])
 })

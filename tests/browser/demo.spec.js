@@ -6,13 +6,18 @@ let server
 let address
 
 test.beforeAll(async () => {
-  server = spawn(process.execPath, [new URL('../../demo/serve.js', import.meta.url).pathname], { env: { ...process.env, PORT: '0' }, stdio: ['ignore', 'pipe', 'inherit'] })
+  server = spawn(process.execPath, [new URL('../../demo/serve.js', import.meta.url).pathname], {
+    env: { ...process.env, PORT: '0' },
+    stdio: ['ignore', 'pipe', 'inherit'],
+  })
   address = /http\S+/.exec(await once(server.stdout, 'data'))[0]
 })
 
 test.afterAll(() => server.kill())
 
-test('the demo keeps an application through a reload, drops it when sent or reset, and can bring it back', async ({ page }, testInfo) => {
+test('the demo keeps an application through a reload, drops it when sent or reset, and can bring it back', async ({
+  page,
+}, testInfo) => {
   const problems = []
   page.on('pageerror', (error) => problems.push(error.message))
   page.on('console', (message) => message.type() === 'error' && problems.push(message.text()))
@@ -22,7 +27,9 @@ test('the demo keeps an application through a reload, drops it when sent or rese
   await page.getByLabel('Full name').pressSequentially('An applicant')
   await page.getByLabel('Role').selectOption('Cartographer')
   await page.getByLabel('Skiing').check()
-  await page.getByLabel('Attach a CV').setInputFiles({ name: 'cv.txt', mimeType: 'text/plain', buffer: Buffer.from('Maps') })
+  await page
+    .getByLabel('Attach a CV')
+    .setInputFiles({ name: 'cv.txt', mimeType: 'text/plain', buffer: Buffer.from('Maps') })
   await page.getByText('Add a position').click()
   await page.getByLabel('Employer').nth(1).pressSequentially('The survey')
   await page.getByLabel('Choose a password').pressSequentially('secret')
@@ -44,7 +51,11 @@ test('the demo keeps an application through a reload, drops it when sent or rese
 
   for (const leave of [
     () => page.getByText('Start over').click(),
-    () => page.getByText('Send the application').click().then(() => page.getByText('Back to an empty form').click()),
+    () =>
+      page
+        .getByText('Send the application')
+        .click()
+        .then(() => page.getByText('Back to an empty form').click()),
   ]) {
     await leave()
     await expect(page.locator('#status')).toHaveText('Nothing to save yet')

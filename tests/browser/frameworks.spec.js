@@ -7,7 +7,12 @@ const EXPECTED = { text: 'typed', lines: 'more', agree: false, boxes: ['a', 'b',
 async function fillAndReload(page) {
   await type(page, '[name=text]', 'typed')
   await type(page, '[name=lines]', 'more')
-  for (const selector of ['[name=agree]', ...['a', 'b', 'c'].map((value) => `[name=boxes][value=${value}]`), '[name=radio][value=b]']) await page.click(selector)
+  for (const selector of [
+    '[name=agree]',
+    ...['a', 'b', 'c'].map((value) => `[name=boxes][value=${value}]`),
+    '[name=radio][value=b]',
+  ])
+    await page.click(selector)
   await page.selectOption('select', 'b')
   const before = await records(page)
   await reload(page)
@@ -21,24 +26,55 @@ async function fillAndReload(page) {
 function ReactForm({ h, useState, useEffect, effect }) {
   const [state, setState] = useState({ text: '', lines: '', agree: true, boxes: [], radio: 'a', pick: 'a' })
   useEffect(effect, [])
-  const bind = (name) => ({ name, value: state[name], onChange: ({ target }) => setState({ ...state, [name]: target.value }) })
-  const toggle = ({ target }) => setState({ ...state, boxes: target.checked ? [...state.boxes, target.value] : state.boxes.filter((value) => value !== target.value) })
-  return h('form', { id: 'form' },
+  const bind = (name) => ({
+    name,
+    value: state[name],
+    onChange: ({ target }) => setState({ ...state, [name]: target.value }),
+  })
+  const toggle = ({ target }) =>
+    setState({
+      ...state,
+      boxes: target.checked ? [...state.boxes, target.value] : state.boxes.filter((value) => value !== target.value),
+    })
+  return h(
+    'form',
+    { id: 'form' },
     h('input', bind('text')),
     h('textarea', bind('lines')),
-    h('input', { type: 'checkbox', name: 'agree', checked: state.agree, onChange: ({ target }) => setState({ ...state, agree: target.checked }) }),
-    ['a', 'b', 'c'].map((value) => h('input', { key: value, type: 'checkbox', name: 'boxes', value, checked: state.boxes.includes(value), onChange: toggle })),
-    ['a', 'b'].map((value) => h('input', { ...bind('radio'), key: value, type: 'radio', value, checked: state.radio === value })),
+    h('input', {
+      type: 'checkbox',
+      name: 'agree',
+      checked: state.agree,
+      onChange: ({ target }) => setState({ ...state, agree: target.checked }),
+    }),
+    ['a', 'b', 'c'].map((value) =>
+      h('input', {
+        key: value,
+        type: 'checkbox',
+        name: 'boxes',
+        value,
+        checked: state.boxes.includes(value),
+        onChange: toggle,
+      }),
+    ),
+    ['a', 'b'].map((value) =>
+      h('input', { ...bind('radio'), key: value, type: 'radio', value, checked: state.radio === value }),
+    ),
     h('select', bind('pick'), h('option', null, 'a'), h('option', null, 'b')),
     h('pre', null, JSON.stringify(state)),
   )
 }
 
 for (const store of ['indexedDbStore', 'localStore']) {
-  test(`React state gets the draft from ${store} under StrictMode, after hydrating with no mismatch`, async ({ page, open }) => {
+  test(`React state gets the draft from ${store} under StrictMode, after hydrating with no mismatch`, async ({
+    page,
+    open,
+  }) => {
     const complaints = []
     page.on('console', (message) => message.type() === 'error' && complaints.push(message.text()))
-    const markup = renderToString(createElement(ReactForm, { h: createElement, useState: (state) => [state], useEffect() {} }))
+    const markup = renderToString(
+      createElement(ReactForm, { h: createElement, useState: (state) => [state], useEffect() {} }),
+    )
     await open(
       `<div id="root">${markup}</div>`,
       `const { createElement: h, hydrateRoot, StrictMode, useEffect, useState } = await import('/bundles/react.js')
@@ -93,5 +129,38 @@ test('a reactive Vue object is a source like any other', async ({ page, open }) 
   )
   await page.evaluate(() => void (state.rows.push({ id: 1 }), state.seen.add('a'), state.byId.set(1, { ok: true })))
   await reload(page)
-  expect(await page.evaluate(() => JSON.stringify([state.rows, [...state.seen], [...state.byId], errors]))).toBe('[[{"id":1}],["a"],[[1,{"ok":true}]],[]]')
+  expect(await page.evaluate(() => JSON.stringify([state.rows, [...state.seen], [...state.byId], errors]))).toBe(
+    '[[{"id":1}],["a"],[[1,{"ok":true}]],[]]',
+  )
 })
+
+for (const [how, isRemounted] of [
+  ['the same element', false],
+  ['a new element', true],
+]) {
+  test(`switching a React form to another record in ${how} leaves each record its own`, async ({ page, open }) => {
+    await open(
+      '<div id="root"></div>',
+      `const { createElement: h, createRoot, useEffect, useRef, useState } = await import('/bundles/react.js')
+      function Editor() {
+        const [record, setRecord] = (window.state = useState({ id: 'A', text: 'A' }))
+        const ref = useRef()
+        useEffect(() => {
+          const keeper = (window.keeper = keepForm(ref.current, { key: record.id, debounce: 60000, onError }))
+          return () => void keeper.destroy()
+        }, [record.id])
+        const onChange = ({ target }) => setRecord({ ...record, text: target.value })
+        return h('form', { id: 'form', ref, key: ${isRemounted} ? record.id : 'same' }, h('input', { name: 'text', value: record.text, onChange }))
+      }
+      createRoot($('#root')).render(h(Editor))`,
+    )
+    await page.waitForFunction(() => window.keeper?.status.phase === 'idle')
+    await type(page, 'input', ' edited')
+    await page.evaluate(() => state[1]({ id: 'B', text: 'B' }))
+    await page.waitForFunction(() => keeper.key === 'B' && keeper.status.phase === 'idle')
+    expect([await page.inputValue('input'), (await records(page)).map(({ value }) => value)]).toEqual([
+      'B',
+      ['A edited'],
+    ])
+  })
+}

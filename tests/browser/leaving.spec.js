@@ -31,7 +31,9 @@ test('all text returns after the renderer crashes', async ({ page, open, site, c
   await expect((await site.newTab()).locator('input')).toHaveValue(TEXT)
 })
 
-test('all text returns after the browser is killed 100 ms after the last key, and no password is on disk', async ({ site }, testInfo) => {
+test('all text returns after the browser is killed 100 ms after the last key, and no password is on disk', async ({
+  site,
+}, testInfo) => {
   test.slow()
   const profile = testInfo.outputPath('profile')
   site.route('/', html(FORM.replace('<textarea', '<input type="password" name="pin"><textarea')))
@@ -49,8 +51,12 @@ test('all text returns after the browser is killed 100 ms after the last key, an
       await kill()
     }
   }
-  const files = readdirSync(profile, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile() && /IndexedDB|Storage/.test(entry.parentPath))
-  const bytes = files.map((file) => readFileSync(join(file.parentPath, file.name), 'latin1').replaceAll('\0', '')).join()
+  const files = readdirSync(profile, { recursive: true, withFileTypes: true }).filter(
+    (entry) => entry.isFile() && /IndexedDB|Storage/.test(entry.parentPath),
+  )
+  const bytes = files
+    .map((file) => readFileSync(join(file.parentPath, file.name), 'latin1').replaceAll('\0', ''))
+    .join()
   expect([bytes.includes(TEXT), bytes.includes('hunter2')]).toEqual([true, false])
 })
 
@@ -117,17 +123,32 @@ test('the page stays in the back/forward cache, and comes back up to date and sa
   await page.evaluate(() => history.back())
   // Playwright loses track of a page that comes out of the cache, so this talks to the browser itself.
   const session = await page.context().newCDPSession(page)
-  const evaluate = async (expression) => (await session.send('Runtime.evaluate', { expression, returnByValue: true })).result.value
-  await expect.poll(() => evaluate("[window.isSamePage, document.querySelector('textarea')?.value]")).toEqual([true, 'from the other tab'])
+  const evaluate = async (expression) =>
+    (await session.send('Runtime.evaluate', { expression, returnByValue: true })).result.value
+  await expect
+    .poll(() => evaluate("[window.isSamePage, document.querySelector('textarea')?.value]"))
+    .toEqual([true, 'from the other tab'])
   await evaluate("document.querySelector('input').focus()")
   await page.keyboard.type(' and after')
   await expect(other.locator('input')).toHaveValue('before and after')
 })
 
 test('opening, clicking about and reloading writes nothing anywhere', async ({ page, open }) => {
-  await open('<form id="form"><input name="a" value="x"><input type="checkbox" checked><select><option>1</select><div contenteditable>Hi</div></form>')
+  await open(
+    '<form id="form"><input name="a" value="x"><input type="checkbox" checked><select><option>1</select><div contenteditable>Hi</div></form>',
+  )
   await page.click('[name=a]')
   await page.keyboard.press('Tab')
   await reload(page)
-  expect([await records(page), await page.evaluate(() => [localStorage.length, sessionStorage.length, keeper.peek()])]).toEqual([[], [0, 0, undefined]])
+  expect([
+    await records(page),
+    await page.evaluate(() => [localStorage.length, sessionStorage.length, keeper.peek()]),
+  ]).toEqual([[], [0, 0, undefined]])
+})
+
+test('unmounting saves a field that was waiting for its blur', async ({ page, open }) => {
+  await open(FORM, "window.keeper = keepForm('#form', { events: ['blur'] })")
+  await type(page, 'input', TEXT)
+  await page.evaluate(() => keeper.destroy())
+  expect(await draft(page)).toEqual({ title: TEXT })
 })

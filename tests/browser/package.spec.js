@@ -8,7 +8,8 @@ import { expect, test } from '@playwright/test'
 import { startSite } from '../support/site.js'
 
 const project = join(import.meta.dirname, '../..')
-const run = (cwd, command, ...words) => execFileSync(command, words, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'] })
+const run = (cwd, command, ...words) =>
+  execFileSync(command, words, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'] })
 
 const PROGRAM = `
 import { keep, keepForm, memoryStore } from 'keepstate'
@@ -23,7 +24,7 @@ state = { theme: 'light' }
 await keep(source, { key: 'prefs', store }).ready
 // @ts-expect-error: there is no such path
 void (() => keep(source, { key: 'prefs', only: ['colour'] }))
-console.log(state.theme, typeof keepForm, storeTests(memoryStore).length > 0)
+console.log([state.theme, typeof keepForm, storeTests(memoryStore).length > 0].join(' '))
 `
 
 /** A git repository of the project's files as they are now, committed or not. */
@@ -33,14 +34,29 @@ function snapshot(folder) {
   }
   run(folder, 'git', 'init')
   run(folder, 'git', 'add', '.')
-  run(folder, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.invalid', '-c', 'commit.gpgsign=false', 'commit', '-m', 'Snapshot')
+  run(
+    folder,
+    'git',
+    '-c',
+    'user.name=test',
+    '-c',
+    'user.email=test@example.invalid',
+    '-c',
+    'commit.gpgsign=false',
+    'commit',
+    '-m',
+    'Snapshot',
+  )
 }
 
 for (const [from, prepare] of Object.entries({
   'npm pack'(source) {
     run(source, 'npm', 'ci', '--ignore-scripts')
     run(source, 'npm', 'pack')
-    return join(source, readdirSync(source).find((name) => name.endsWith('.tgz')))
+    return join(
+      source,
+      readdirSync(source).find((name) => name.endsWith('.tgz')),
+    )
   },
   'a git URL': (source) => `git+${pathToFileURL(source)}`,
 })) {
@@ -55,10 +71,23 @@ for (const [from, prepare] of Object.entries({
       writeFileSync(join(app, 'package.json'), '{"type":"module","private":true}')
       run(app, 'npm', 'install', '--no-audit', '--no-fund', prepare(source))
       writeFileSync(join(app, 'program.ts'), PROGRAM)
-      run(app, process.execPath, join(project, 'node_modules/typescript/bin/tsc'), '--strict', '--module', 'nodenext', '--target', 'es2022', 'program.ts')
+      run(
+        app,
+        process.execPath,
+        join(project, 'node_modules/typescript/bin/tsc'),
+        '--strict',
+        '--module',
+        'nodenext',
+        '--target',
+        'es2022',
+        'program.ts',
+      )
       expect(run(app, process.execPath, 'program.js')).toBe('dark function true\n')
 
-      site.route('/', `<form id="form"><input name="a"></form><script src="/modules/keepstate/dist/keepstate.global.js"></script><script>keepstate.keepForm('#form')</script>`)
+      site.route(
+        '/',
+        `<form id="form"><input name="a"></form><script src="/modules/keepstate/dist/keepstate.global.js"></script><script>keepstate.keepForm('#form')</script>`,
+      )
       await page.goto(site.origin)
       await page.locator('input').pressSequentially('text')
       await page.reload()

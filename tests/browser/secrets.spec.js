@@ -1,13 +1,18 @@
 import { committed, draft, expect, records, reload, test, type } from '../support/fixtures.js'
 
 const form = (fields) => `<form id="form" autocomplete="off">${fields}</form>`
-const reasons = (page) => page.evaluate(() => Object.fromEntries(keeper.fields().map(({ name, kept, reason }) => [name, [kept, reason]])))
+const reasons = (page) =>
+  page.evaluate(() => Object.fromEntries(keeper.fields().map(({ name, kept, reason }) => [name, [kept, reason]])))
 
 /** Notes everything that is ever handed to IndexedDB, Web Storage or a channel. */
 const spyOnWrites = (page) =>
   page.addInitScript(() => {
     window.written = ''
-    for (const [owner, method] of [[IDBObjectStore, 'put'], [Storage, 'setItem'], [BroadcastChannel, 'postMessage']]) {
+    for (const [owner, method] of [
+      [IDBObjectStore, 'put'],
+      [Storage, 'setItem'],
+      [BroadcastChannel, 'postMessage'],
+    ]) {
       const original = owner.prototype[method]
       owner.prototype[method] = function (...input) {
         written += JSON.stringify(input)
@@ -33,7 +38,9 @@ test('secrets are in no write or message, and each field says why', async ({ pag
   const ordinary = ['passport', 'footprint', 'cc', 'cc_email', 'postcard_note']
   await spyOnWrites(page)
   await open(
-    form(`${Object.entries(fields).map(([name, [attributes]]) => `<input class="secret" name="${name}" ${attributes}>`).join('')}
+    form(`${Object.entries(fields)
+      .map(([name, [attributes]]) => `<input class="secret" name="${name}" ${attributes}>`)
+      .join('')}
       <p data-keep-ignore><input class="secret" name="h"></p><input type="hidden" name="i">${ordinary.map((name) => `<input name="${name}">`).join('')}`),
   )
   for (const input of await page.locator('.secret').all()) await input.pressSequentially('zq')
@@ -72,7 +79,10 @@ test('text in a field that then becomes a password is erased', async ({ page, op
   await expect(page.locator('input')).toHaveValue('zq')
 })
 
-test('a card number in an unmarked field is erased once recognised, and stays out as it is deleted', async ({ page, open }) => {
+test('a card number in an unmarked field is erased once recognised, and stays out as it is deleted', async ({
+  page,
+  open,
+}) => {
   await open(form('<input name="a"><input name="b"><input name="c"><textarea name="note"></textarea>'))
   await type(page, '[name=a]', '4111 1111 1111 1111')
   await type(page, '[name=c]', '3782-822463-10005')
@@ -81,13 +91,28 @@ test('a card number in an unmarked field is erased once recognised, and stays ou
   for (let count = 0; count < 3; count++) await page.keyboard.press('Backspace')
   await committed(page)
   expect((await records(page)).map(({ value }) => value).sort()).toEqual(['', '', '', 'Use  12/30 please'])
-  expect([await page.inputValue('[name=a]'), (await draft(page)).note]).toEqual(['4111 1111 1111 1111', 'Use  12/30 please'])
+  expect([await page.inputValue('[name=a]'), (await draft(page)).note]).toEqual([
+    '4111 1111 1111 1111',
+    'Use  12/30 please',
+  ])
   expect(await reasons(page)).toMatchObject({ a: [false, 'card-number'], note: [true, 'card-number'] })
 })
 
 test('order numbers and other long numbers stay', async ({ page, open }) => {
-  const numbers = { luhnOnly: '1234567812345670', prefixOnly: '4111111111111112', longer: '41111111111111112222', iban: 'DE89 4111 1111 1111 1111 00', barcode: '4222222222222' }
-  await open(form(Object.keys(numbers).map((name) => `<input name="${name}">`).join('')))
+  const numbers = {
+    luhnOnly: '1234567812345670',
+    prefixOnly: '4111111111111112',
+    longer: '41111111111111112222',
+    iban: 'DE89 4111 1111 1111 1111 00',
+    barcode: '4222222222222',
+  }
+  await open(
+    form(
+      Object.keys(numbers)
+        .map((name) => `<input name="${name}">`)
+        .join(''),
+    ),
+  )
   for (const [name, number] of Object.entries(numbers)) await type(page, `[name=${name}]`, number)
   await reload(page)
   expect(await page.evaluate(() => readForm('#form'))).toEqual(numbers)
@@ -102,6 +127,13 @@ test('only and exclude narrow, and allow and the attribute lift a default', asyn
   for (const input of await page.locator('input:visible').all()) await input.pressSequentially('x')
   await page.evaluate(() => ($('[name=step]').value = '2'))
   await reload(page)
-  expect([await draft(page), await page.inputValue('[name=step]')]).toEqual([{ in: 'x', off: 'x', marked: 'x', step: '2' }, '2'])
-  expect(await reasons(page)).toMatchObject({ outside: [false, 'excluded'], skip: [false, 'excluded'], marked: [true, 'allowed'] })
+  expect([await draft(page), await page.inputValue('[name=step]')]).toEqual([
+    { in: 'x', off: 'x', marked: 'x', step: '2' },
+    '2',
+  ])
+  expect(await reasons(page)).toMatchObject({
+    outside: [false, 'excluded'],
+    skip: [false, 'excluded'],
+    marked: [true, 'allowed'],
+  })
 })

@@ -30,7 +30,8 @@ for (const [name, setUp] of Object.entries({
     await open('', setUp)
     const results = await page.evaluate(async () => {
       const outcomes = []
-      for (const [title, check] of (await import('/bundles/testing.js')).storeTests(create)) outcomes.push([title, await check().catch(String)])
+      for (const [title, check] of (await import('/bundles/testing.js')).storeTests(create))
+        outcomes.push([title, await check().catch(String)])
       return outcomes
     })
     expect(results).toEqual(storeTests().map(([title]) => [title, undefined]))
@@ -39,7 +40,10 @@ for (const [name, setUp] of Object.entries({
 
 for (const store of ['localStore', 'sessionStore']) {
   test(`${store} restores before keepForm returns, under its prefix`, async ({ page, open }) => {
-    await open(FORM, `window.keeper = keepForm('#form', { store: ${store}({ prefix: 'app:' }) }); window.atOnce = $('input').value`)
+    await open(
+      FORM,
+      `window.keeper = keepForm('#form', { store: ${store}({ prefix: 'app:' }) }); window.atOnce = $('input').value`,
+    )
     await type(page, '[name=a]', 'text')
     await reload(page)
     const names = await page.evaluate(() => [...Object.keys(localStorage), ...Object.keys(sessionStorage)])
@@ -56,7 +60,10 @@ test('a localStorage item that is cut in half is reported, and the rest restores
     localStorage[name] = text.slice(0, text.length / 2)
   })
   await reload(page)
-  expect([await page.evaluate(() => readForm('#form')), await errorCodes(page)]).toEqual([{ a: '', b: 'whole' }, ['damaged']])
+  expect([await page.evaluate(() => readForm('#form')), await errorCodes(page)]).toEqual([
+    { a: '', b: 'whole' },
+    ['damaged'],
+  ])
   await type(page, '[name=a]', 'again')
   await reload(page)
   await expect(page.locator('[name=a]')).toHaveValue('again')
@@ -66,13 +73,19 @@ test('junk in IndexedDB is reported and kept, and the rest restores', async ({ p
   await open(FORM)
   await type(page, '[name=b]', 'whole')
   await page.evaluate(async () => {
-    const database = await new Promise((resolve) => (indexedDB.open('keepstate').onsuccess = ({ target }) => resolve(target.result)))
+    const database = await new Promise(
+      (resolve) => (indexedDB.open('keepstate').onsuccess = ({ target }) => resolve(target.result)),
+    )
     const entries = database.transaction('entries', 'readwrite').objectStore('entries')
-    for (const [id, junk] of Object.entries({ text: '{"path":["a"', nothing: null, half: { id: 'half', format: 1 } })) entries.put(junk, ['', keeper.key, id])
+    for (const [id, junk] of Object.entries({ text: '{"path":["a"', nothing: null, half: { id: 'half', format: 1 } }))
+      entries.put(junk, ['', keeper.key, id])
     await new Promise((resolve) => (entries.transaction.oncomplete = resolve))
   })
   await reload(page)
-  expect([await page.evaluate(() => readForm('#form')), await errorCodes(page)]).toEqual([{ a: '', b: 'whole' }, ['damaged']])
+  expect([await page.evaluate(() => readForm('#form')), await errorCodes(page)]).toEqual([
+    { a: '', b: 'whole' },
+    ['damaged'],
+  ])
   expect(await records(page)).toHaveLength(4)
 })
 
@@ -96,7 +109,9 @@ test('saving goes on after the browser deletes the database under the page', asy
   await open(FORM)
   await type(page, '[name=a]', 'one')
   await committed(page)
-  await (await context.newCDPSession(page)).send('Storage.clearDataForOrigin', { origin: site.origin, storageTypes: 'indexeddb' })
+  await (
+    await context.newCDPSession(page)
+  ).send('Storage.clearDataForOrigin', { origin: site.origin, storageTypes: 'indexeddb' })
   await page.keyboard.type(' two')
   await committed(page)
   expect(await draft(page)).toEqual({ a: 'one two' })
@@ -106,7 +121,9 @@ test('a draft that the browser evicts stays on screen', async ({ page, open, sit
   await open(FORM)
   await type(page, '[name=a]', 'text')
   await committed(page)
-  await (await context.newCDPSession(page)).send('Storage.clearDataForOrigin', { origin: site.origin, storageTypes: 'indexeddb' })
+  await (
+    await context.newCDPSession(page)
+  ).send('Storage.clearDataForOrigin', { origin: site.origin, storageTypes: 'indexeddb' })
   await page.evaluate(() => document.dispatchEvent(new Event('visibilitychange', { bubbles: true })))
   await page.evaluate(() => listDocuments())
   await committed(page)
@@ -145,11 +162,17 @@ test('keys typed while opening hangs survive a reload before the wait is over', 
   await expect(page.locator('[name=a]')).toHaveValue('early')
 })
 
-test('an open that another tab blocks has a bounded wait, and recovers when that tab goes', async ({ page, open, site }) => {
+test('an open that another tab blocks has a bounded wait, and recovers when that tab goes', async ({
+  page,
+  open,
+  site,
+}) => {
   site.route('/blocker', '<script>window.isReady = true</script>')
   const blocker = await site.newTab('/blocker')
   await blocker.evaluate(async () => {
-    window.held = await new Promise((resolve) => (indexedDB.open('keepstate').onsuccess = ({ target }) => resolve(target.result)))
+    window.held = await new Promise(
+      (resolve) => (indexedDB.open('keepstate').onsuccess = ({ target }) => resolve(target.result)),
+    )
     await new Promise((resolve) => (indexedDB.deleteDatabase('keepstate').onblocked = resolve))
   })
   await open(FORM)
@@ -173,7 +196,12 @@ test('what is cleared while IndexedDB is down does not come back with it', async
   expect([await records(page), await page.evaluate(() => localStorage.length)]).toEqual([[], 0])
 })
 
-test('when IndexedDB is full the app is told, and the missed edits are written once there is room', async ({ page, site, open, context }) => {
+test('when IndexedDB is full the app is told, and the missed edits are written once there is room', async ({
+  page,
+  site,
+  open,
+  context,
+}) => {
   const session = await context.newCDPSession(page)
   await session.send('Storage.overrideQuotaForOrigin', { origin: site.origin, quotaSize: 100_000 })
   await open(FORM)
@@ -185,9 +213,16 @@ test('when IndexedDB is full the app is told, and the missed edits are written o
   expect([(await draft(page)).a === text, await page.evaluate(() => keeper.status.error)]).toEqual([true, undefined])
 })
 
-test('when localStorage is full the last good copy stays, and a value that fits just once can be edited', async ({ page, open }) => {
-  await open('', "window.state = { text: '' }; window.keeper = keep({ capture: () => state, restore: (saved) => (state = saved) }, { key: 'big', store: localStore(), onError })")
-  const save = (length) => page.evaluate((count) => ((state = { text: 'x'.repeat(count) }), keeper.save().catch(({ code }) => code)), length)
+test('when localStorage is full the last good copy stays, and a value that fits just once can be edited', async ({
+  page,
+  open,
+}) => {
+  await open(
+    '',
+    "window.state = { text: '' }; window.keeper = keep({ capture: () => state, restore: (saved) => (state = saved) }, { key: 'big', store: localStore(), onError })",
+  )
+  const save = (length) =>
+    page.evaluate((count) => ((state = { text: 'x'.repeat(count) }), keeper.save().catch(({ code }) => code)), length)
   expect([await save(3e6), await save(3e6 + 1), await save(6e6)]).toEqual([undefined, undefined, 'quota'])
   await reload(page)
   expect(await page.evaluate(() => state.text.length)).toBe(3e6 + 1)
@@ -205,17 +240,29 @@ test('when all storage is denied the app is told, and the page works on', async 
   })
   await open(FORM)
   await type(page, '[name=a]', 'text')
-  await expect.poll(() => page.evaluate(() => [keeper.status.phase, keeper.status.error.code])).toEqual(['error', 'unavailable'])
+  await expect
+    .poll(() => page.evaluate(() => [keeper.status.phase, keeper.status.error.code]))
+    .toEqual(['error', 'unavailable'])
   await expect(page.locator('[name=a]')).toHaveValue('text')
 })
 
 test('a DOM node in the state is refused by path', async ({ page, open }) => {
-  await open('', "window.state = {}; window.keeper = keep({ capture: () => state, restore() {} }, { key: 'k', onError })")
+  await open(
+    '',
+    "window.state = {}; window.keeper = keep({ capture: () => state, restore() {} }, { key: 'k', onError })",
+  )
   await page.evaluate(() => ((state = { view: { node: document.body, zoom: 2 } }), keeper.save()))
-  expect([await draft(page), await page.evaluate(() => errors.map(({ path }) => path))]).toEqual([{ 'view.zoom': 2 }, [['view', 'node']]])
+  expect([await draft(page), await page.evaluate(() => errors.map(({ path }) => path))]).toEqual([
+    { view: {}, 'view.zoom': 2 },
+    [['view', 'node']],
+  ])
 })
 
-test('a form draft expires 30 days after its last edit, and a visit to another form sweeps it', async ({ page, open, site }) => {
+test('a form draft expires 30 days after its last edit, and a visit to another form sweeps it', async ({
+  page,
+  open,
+  site,
+}) => {
   const start = Date.now()
   await page.clock.setFixedTime(start)
   await open(FORM)

@@ -1,4 +1,15 @@
-import { committed, conflicts, draft, errorCodes, expect, html, ready, reload, test, type } from '../support/fixtures.js'
+import {
+  committed,
+  conflicts,
+  draft,
+  errorCodes,
+  expect,
+  html,
+  ready,
+  reload,
+  test,
+  type,
+} from '../support/fixtures.js'
 
 const form = (attributes = 'method="post" action="/send"', input = '') =>
   `<form id="form" ${attributes}><input name="text" ${input}><input name="more"><button id="send">Send</button><button type="reset">Reset</button></form>`
@@ -25,7 +36,10 @@ test.describe('a native submit', () => {
 
   test('that redirects to its own address drops the draft before it can show', async ({ page, open, site }) => {
     site.route('POST /', { redirect: '/' })
-    await open(form('method="post"'), "window.keeper = keepForm('#form', { on: { restore: () => (window.wasShown = true) } })")
+    await open(
+      form('method="post"'),
+      "window.keeper = keepForm('#form', { on: { restore: () => (window.wasShown = true) } })",
+    )
     await submit(page)
     await ready(page)
     expect([await page.evaluate(() => window.wasShown), await draft(page)]).toEqual([undefined, {}])
@@ -60,7 +74,11 @@ test.describe('a native submit', () => {
     })
   }
 
-  test('that the browser’s validation or a script stops keeps the draft, whatever link is followed next', async ({ page, open, site }) => {
+  test('that the browser’s validation or a script stops keeps the draft, whatever link is followed next', async ({
+    page,
+    open,
+    site,
+  }) => {
     site.route('/away', { redirect: '/thanks' })
     site.route('/thanks', 'Thanks')
     site.route('/send', { status: 204 })
@@ -75,8 +93,14 @@ test.describe('a native submit', () => {
   })
 
   for (const status of [200, 422]) {
-    test(`that is first rejected with ${status} under another address is one draft throughout`, async ({ page, open, site }) => {
-      site.route('/send', ({ body }) => (body.includes('fixed') ? { redirect: '/thanks' } : { status, body: html(form(undefined, 'value="draft"')) }))
+    test(`that is first rejected with ${status} under another address is one draft throughout`, async ({
+      page,
+      open,
+      site,
+    }) => {
+      site.route('/send', ({ body }) =>
+        body.includes('fixed') ? { redirect: '/thanks' } : { status, body: html(form(undefined, 'value="draft"')) },
+      )
       site.route('/thanks', 'Thanks')
       await open(form())
       await submit(page)
@@ -85,7 +109,11 @@ test.describe('a native submit', () => {
       await reload(page)
       await expect(page.locator('[name=text]')).toHaveValue('draft fixed')
       const other = await site.newTab()
-      expect([await other.inputValue('[name=text]'), await conflicts(other), await conflicts(page)]).toEqual(['draft fixed', [], []])
+      expect([await other.inputValue('[name=text]'), await conflicts(other), await conflicts(page)]).toEqual([
+        'draft fixed',
+        [],
+        [],
+      ])
       await Promise.all([page.waitForURL(/thanks/), page.click('#send')])
       await expect(other.locator('[name=text]')).toHaveValue('')
       expect(await other.evaluate(() => listDocuments())).toEqual([])
@@ -96,7 +124,9 @@ test.describe('a native submit', () => {
     site.route('/send', { redirect: '/thanks' })
     site.route('/thanks', 'Thanks')
     // An unload listener keeps the page out of the back/forward cache.
-    await open(form() + '<script>onunload = () => {}; navigator.locks.request("held", () => new Promise(() => {}))</script>')
+    await open(
+      form() + '<script>onunload = () => {}; navigator.locks.request("held", () => new Promise(() => {}))</script>',
+    )
     await submit(page)
     await page.goBack()
     await ready(page)
@@ -112,14 +142,21 @@ test.describe('a native submit', () => {
   })
 
   test('of a wizard step drops that step, and with "all" the whole draft', async ({ page, site }) => {
-    const step = (name, options = '') => html(`<form id="form" method="post" action="/send"><input name="${name}"><button>Go</button></form>`, `window.keeper = keepForm('#form', { key: 'wizard', ${options} })`)
+    const step = (name, options = '') =>
+      html(
+        `<form id="form" method="post" action="/send"><input name="${name}"><button>Go</button></form>`,
+        `window.keeper = keepForm('#form', { key: 'wizard', ${options} })`,
+      )
     site.route('/send', { redirect: '/thanks' })
     site.route('/thanks', 'Thanks')
     for (const name of 'abc') {
       site.route(`/${name}`, step(name, name === 'c' ? "dropOnSubmit: 'all'" : ''))
       await type(await site.visit(page, `/${name}`), 'input', name)
     }
-    for (const [name, left] of [['a', { b: 'b', c: 'c' }], ['c', {}]]) {
+    for (const [name, left] of [
+      ['a', { b: 'b', c: 'c' }],
+      ['c', {}],
+    ]) {
       await site.visit(page, `/${name}`)
       await Promise.all([page.waitForURL(/thanks/), page.click('button')])
       expect(await draft(page)).toEqual(left)
@@ -139,8 +176,14 @@ for (const [name, [file, attributes, endEvent]] of Object.entries(LIBRARIES)) {
   const whole = (body) => `<!doctype html><head><script src="/modules/${file}"></script>
     <script type="module">import { keepForm } from '/bundles/keepstate.js'
     addEventListener('${endEvent}', () => (window.hasEnded = true)); window.keeper = keepForm('#form'); await keeper.ready; window.isReady = true</script></head><body>${body}`
-  const answerWith = (input, status) => ({ status, body: isTurbo ? whole(form(attributes, input)) : form(attributes, input) })
-  const stream = (input) => ({ type: 'text/vnd.turbo-stream.html', body: `<turbo-stream action="replace" target="form"><template>${form(attributes, input)}</template></turbo-stream>` })
+  const answerWith = (input, status) => ({
+    status,
+    body: isTurbo ? whole(form(attributes, input)) : form(attributes, input),
+  })
+  const stream = (input) => ({
+    type: 'text/vnd.turbo-stream.html',
+    body: `<turbo-stream action="replace" target="form"><template>${form(attributes, input)}</template></turbo-stream>`,
+  })
 
   for (const [outcome, answer, expected] of [
     ['succeeds with a fresh form', isTurbo ? { redirect: '/' } : answerWith('', 200), ''],
@@ -191,7 +234,10 @@ test.describe('a script’s own submit', () => {
   test('drops only what was sent', async ({ page }) => {
     await type(page, '[name=more]', ' and later')
     expect(await page.evaluate(() => (resolve('result'), outcome))).toBe('result')
-    expect([await page.evaluate(() => readForm('#form')), await conflicts(page)]).toEqual([{ text: 'sent', more: 'sent and later' }, []])
+    expect([await page.evaluate(() => readForm('#form')), await conflicts(page)]).toEqual([
+      { text: 'sent', more: 'sent and later' },
+      [],
+    ])
     await reload(page)
     expect(await draft(page)).toEqual({ more: 'sent and later' })
   })
@@ -223,7 +269,11 @@ test.describe('submitWithFetch', () => {
   const script = (options = '') => `window.keeper = keepForm('#form'); window.log = []
     submitWithFetch(keeper, { headers: async () => ({ 'X-Token': 't' }), onResult: async (response) => log.push(await response.text()), onError: (error, response) => log.push([error.code, response?.status]), ${options} })`
 
-  test('sends what the browser would, keeps the draft through failures, and drops it on success', async ({ page, open, site }) => {
+  test('sends what the browser would, keeps the draft through failures, and drops it on success', async ({
+    page,
+    open,
+    site,
+  }) => {
     await open(form().replace('id="send"', 'id="send" name="intent" value="publish"'), script())
     await type(page, '[name=text]', 'a & b')
     for (const [index, answer] of [{ status: 500 }, { drop: true }, 'done'].entries()) {
@@ -232,11 +282,21 @@ test.describe('submitWithFetch', () => {
       await page.click('#send')
       await page.waitForFunction((count) => log.length > count, index)
     }
-    expect([await page.evaluate(() => log), await draft(page)]).toEqual([[['submit', 500], ['submit', undefined], 'done'], {}])
-    expect(site.requests.at(-1)).toMatchObject({ method: 'POST', body: 'text=a+%26+b&more=&intent=publish', headers: { 'x-token': 't' } })
+    expect([await page.evaluate(() => log), await draft(page)]).toEqual([
+      [['submit', 500], ['submit', undefined], 'done'],
+      {},
+    ])
+    expect(site.requests.at(-1)).toMatchObject({
+      method: 'POST',
+      body: 'text=a+%26+b&more=&intent=publish',
+      headers: { 'x-token': 't' },
+    })
   })
 
-  for (const [options, path] of [['', '/thanks'], ['followRedirect: false', '/']]) {
+  for (const [options, path] of [
+    ['', '/thanks'],
+    ['followRedirect: false', '/'],
+  ]) {
     test(`with "${options}" a redirect ends at ${path}`, async ({ page, open, site }) => {
       site.route('/send', { redirect: '/thanks' })
       site.route('/thanks', 'Thanks')
@@ -245,7 +305,10 @@ test.describe('submitWithFetch', () => {
       await page.click('#send')
       await page.waitForFunction(() => window.log?.length !== 0)
       await expect(page).toHaveURL(site.origin + path)
-      expect([await draft(page), site.requests.find((request) => request.path === '/send').headers['content-type']]).toEqual([{}, expect.stringContaining('multipart')])
+      expect([
+        await draft(page),
+        site.requests.find((request) => request.path === '/send').headers['content-type'],
+      ]).toEqual([{}, expect.stringContaining('multipart')])
     })
   }
 })

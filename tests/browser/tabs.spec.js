@@ -1,10 +1,15 @@
 import { committed, conflicts, draft, expect, html, ready, records, reload, test, type } from '../support/fixtures.js'
 
 const FORM = '<form id="form"><input name="a"><input name="b"></form>'
-const keepWith = (options) => `window.keeper = keepForm('#form', { onError, on: { save: () => window.saves++ }, ${options} }); window.saves = 0`
+const keepWith = (options) =>
+  `window.keeper = keepForm('#form', { onError, on: { save: () => window.saves++ }, ${options} }); window.saves = 0`
 
 for (const store of ['indexedDbStore', 'localStore']) {
-  test(`with ${store}, a tab follows fast typing, writes nothing back, and both tabs' fields survive`, async ({ page, open, site }) => {
+  test(`with ${store}, a tab follows fast typing, writes nothing back, and both tabs' fields survive`, async ({
+    page,
+    open,
+    site,
+  }) => {
     await open(FORM, keepWith(`store: ${store}()`))
     const other = await site.newTab()
     const text = 'The quick brown fox jumps over the lazy dog'
@@ -24,13 +29,19 @@ async function typeInBoth(tabs) {
   for (const tab of tabs) await expect.poll(() => conflicts(tab)).toHaveLength(1)
 }
 
-test('the same field in two tabs keeps both texts, each on its own screen across reloads, until resolved', async ({ page, open, site }) => {
+test('the same field in two tabs keeps both texts, each on its own screen across reloads, until resolved', async ({
+  page,
+  open,
+  site,
+}) => {
   await open(FORM, keepWith('debounce: 60000'))
   const tabs = [page, await site.newTab()]
   await typeInBoth(tabs)
   for (const [index, tab] of tabs.entries()) {
     await reload(tab)
-    expect(await conflicts(tab)).toEqual([{ path: ['a'], origin: 'edit', mine: ` tab ${index}`, theirs: ` tab ${1 - index}` }])
+    expect(await conflicts(tab)).toEqual([
+      { path: ['a'], origin: 'edit', mine: ` tab ${index}`, theirs: ` tab ${1 - index}` },
+    ])
   }
   await page.evaluate(() => keeper.resolve(keeper.status.conflicts[0], 'theirs'))
   for (const tab of tabs) {
@@ -48,17 +59,27 @@ test('a duplicated tab is a new writer', async ({ page, open, context }) => {
   const [copy] = await Promise.all([context.waitForEvent('page'), page.evaluate(() => void window.open(location.href))])
   await ready(copy)
   await typeInBoth([page, copy])
-  expect((await records(page)).map(({ value, tab }) => `${tab}: ${value}`).sort()).toEqual(['copied: shared tab 0', 'copied: shared tab 1'])
+  expect((await records(page)).map(({ value, tab }) => `${tab}: ${value}`).sort()).toEqual([
+    'copied: shared tab 0',
+    'copied: shared tab 1',
+  ])
 })
 
-test('with tabs off, an old tab neither follows, replaces newer work nor revives a cleared draft', async ({ page, open, site }) => {
+test('with tabs off, an old tab neither follows, replaces newer work nor revives a cleared draft', async ({
+  page,
+  open,
+  site,
+}) => {
   await open(FORM, keepWith('tabs: false'))
   await type(page, '[name=a]', 'first')
   const other = await site.newTab()
   await type(other, '[name=a]', ', then newer')
   await type(page, '[name=b]', 'old tab')
   await Promise.all([committed(page), committed(other)])
-  expect([await page.inputValue('[name=a]'), await draft(page)]).toEqual(['first', { a: 'first, then newer', b: 'old tab' }])
+  expect([await page.inputValue('[name=a]'), await draft(page)]).toEqual([
+    'first',
+    { a: 'first, then newer', b: 'old tab' },
+  ])
   await other.evaluate(() => keeper.clear())
   await reload(page)
   expect(await records(page)).toEqual([])
@@ -70,7 +91,9 @@ test('following another tab moves neither focus nor caret', async ({ page, open,
   await page.evaluate(() => $('input').setSelectionRange(2, 3))
   await type(await site.newTab(), '[name=a]', 'ghi')
   await expect(page.locator('[name=a]')).toHaveValue('abcdefghi')
-  expect(await page.evaluate(() => [document.activeElement.name, $('input').selectionStart, $('input').selectionEnd])).toEqual(['a', 2, 3])
+  expect(
+    await page.evaluate(() => [document.activeElement.name, $('input').selectionStart, $('input').selectionEnd]),
+  ).toEqual(['a', 2, 3])
 })
 
 for (const store of ['indexedDbStore', 'sessionStore']) {
@@ -89,7 +112,8 @@ for (const store of ['indexedDbStore', 'sessionStore']) {
     await (await site.newTab('/sign-out')).evaluate(() => forget({ scope: 'one' }))
     for (const tab of tabs) await expect.poll(() => tab.evaluate(() => readForm('#form'))).toEqual({ a: '', b: '' })
     for (const tab of [...tabs, bystander]) await reload(tab)
-    for (const tab of tabs) expect(await tab.evaluate((name) => listDocuments({ scope: 'one', store: window[name]() }), store)).toEqual([])
+    for (const tab of tabs)
+      expect(await tab.evaluate((name) => listDocuments({ scope: 'one', store: window[name]() }), store)).toEqual([])
     expect(await bystander.evaluate(() => readForm('#form'))).toEqual({ a: 'saved', b: 'pending' })
   })
 }
@@ -103,7 +127,11 @@ test('forget() erases all of ours and nothing of anybody else', async ({ page, o
   for (const id of ['idb', 'local', 'session']) await type(page, `#${id} input`, 'text')
   await page.evaluate(() => forget())
   await reload(page)
-  const left = await page.evaluate(async () => [Object.keys(localStorage), Object.keys(sessionStorage), (await indexedDB.databases()).some(({ name }) => name === 'theirs')])
+  const left = await page.evaluate(async () => [
+    Object.keys(localStorage),
+    Object.keys(sessionStorage),
+    (await indexedDB.databases()).some(({ name }) => name === 'theirs'),
+  ])
   expect([await records(page), left]).toEqual([[], [['app:theme'], ['cart'], true]])
 })
 

@@ -71,7 +71,12 @@ export function faultyStore(inner = memoryStore()) {
 }
 
 export const savedValues = (store, document = DOCUMENT) =>
-  Object.fromEntries(store.read(document).filter(({ dropped }) => !dropped).map(({ path, value, removed }) => [path.join('.'), removed ? 'removed' : value]))
+  Object.fromEntries(
+    store
+      .read(document)
+      .filter(({ dropped }) => !dropped)
+      .map(({ path, value, removed }) => [path.join('.'), removed ? 'removed' : value]),
+  )
 
 export function gate() {
   let open

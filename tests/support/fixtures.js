@@ -3,7 +3,8 @@ import { html, startSite } from './site.js'
 
 export { expect, html }
 
-export const ready = (page) => expect.poll(() => page.evaluate(() => window.isReady).catch(() => false), { intervals: [10, 20, 50] }).toBe(true)
+export const ready = (page) =>
+  expect.poll(() => page.evaluate(() => window.isReady).catch(() => false), { intervals: [10, 20, 50] }).toBe(true)
 
 export async function reload(page) {
   await page.reload()
@@ -26,14 +27,20 @@ export const conflicts = (page) => page.evaluate(() => keeper.status.conflicts)
 /** The records in IndexedDB, read without the library. */
 export const records = (page) =>
   page.evaluate(async () => {
-    const done = (request) => new Promise((resolve, reject) => Object.assign(request, { onsuccess: () => resolve(request.result), onerror: reject }))
+    const done = (request) =>
+      new Promise((resolve, reject) =>
+        Object.assign(request, { onsuccess: () => resolve(request.result), onerror: reject }),
+      )
     const database = await done(indexedDB.open('keepstate'))
     const found = await done(database.transaction('entries').objectStore('entries').getAll())
     database.close()
     return found
   })
 
-export const draft = async (page) => Object.fromEntries((await records(page)).filter(({ dropped }) => !dropped).map(({ path, value }) => [path.join('.'), value]))
+export const draft = async (page) =>
+  Object.fromEntries(
+    (await records(page)).filter(({ dropped }) => !dropped).map(({ path, value }) => [path.join('.'), value]),
+  )
 
 export const test = base.extend({
   site: async ({ context }, use) => {

@@ -6,8 +6,17 @@ import { launchOptions } from './chromium.js'
 
 export async function startKillable(profile) {
   const { executablePath, args } = await launchOptions()
-  const flags = ['--headless', '--no-sandbox', '--disable-gpu', '--remote-debugging-port=0', `--user-data-dir=${profile}`]
-  const child = spawn(executablePath, [...args, ...flags, 'about:blank'], { detached: true, stdio: ['ignore', 'ignore', 'pipe'] })
+  const flags = [
+    '--headless',
+    '--no-sandbox',
+    '--disable-gpu',
+    '--remote-debugging-port=0',
+    `--user-data-dir=${profile}`,
+  ]
+  const child = spawn(executablePath, [...args, ...flags, 'about:blank'], {
+    detached: true,
+    stdio: ['ignore', 'ignore', 'pipe'],
+  })
   const exited = once(child, 'exit')
   const endpoint = await new Promise((resolve, reject) => {
     let log = ''

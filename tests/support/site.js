@@ -6,7 +6,11 @@ import { text } from 'node:stream/consumers'
 import { BUNDLES } from './bundle.js'
 
 const TYPES = { '.js': 'text/javascript', '.css': 'text/css' }
-const FOLDERS = { bundles: BUNDLES, modules: join(import.meta.dirname, '../node_modules'), dist: join(import.meta.dirname, '../../dist') }
+const FOLDERS = {
+  bundles: BUNDLES,
+  modules: join(import.meta.dirname, '../node_modules'),
+  dist: join(import.meta.dirname, '../../dist'),
+}
 
 export const KEEP = "window.keeper = keepForm('#form', { onError })"
 
@@ -26,17 +30,33 @@ export async function startSite(folders = FOLDERS) {
   const server = createServer(async (request, response) => {
     const url = new URL(request.url, 'http://localhost')
     const [, folder, ...rest] = url.pathname.split('/')
-    const seen = { method: request.method, path: url.pathname, url, headers: request.headers, body: await text(request) }
+    const seen = {
+      method: request.method,
+      path: url.pathname,
+      url,
+      headers: request.headers,
+      body: await text(request),
+    }
     requests.push(seen)
     if (Object.hasOwn(folders, folder)) {
       const file = await readFile(join(folders[folder], ...rest)).catch(() => undefined)
-      return response.writeHead(file ? 200 : 404, { 'content-type': TYPES[extname(url.pathname)] ?? 'text/plain' }).end(file)
+      return response
+        .writeHead(file ? 200 : 404, { 'content-type': TYPES[extname(url.pathname)] ?? 'text/plain' })
+        .end(file)
     }
     const route = routes.get(`${request.method} ${url.pathname}`) ?? routes.get(url.pathname) ?? { status: 404 }
     const answer = typeof route === 'function' ? await route(seen) : route
-    const { status = 200, redirect, body = '', type = 'text/html', drop } = typeof answer === 'string' ? { body: answer } : answer
+    const {
+      status = 200,
+      redirect,
+      body = '',
+      type = 'text/html',
+      drop,
+    } = typeof answer === 'string' ? { body: answer } : answer
     if (drop) return request.socket.destroy()
-    response.writeHead(redirect ? 303 : status, { 'content-type': type, ...(redirect && { location: redirect }) }).end(body)
+    response
+      .writeHead(redirect ? 303 : status, { 'content-type': type, ...(redirect && { location: redirect }) })
+      .end(body)
   })
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve))
   const origin = `http://127.0.0.1:${server.address().port}`

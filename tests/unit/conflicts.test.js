@@ -29,7 +29,11 @@ test('different paths merge, and a follower writes nothing back', async () => {
   await right.edit({ b: 'right' })
   await Promise.all([left.store.sync(), right.store.sync()])
   await right.edit({})
-  expect([left.state, right.state, right.store.writes.length]).toEqual([{ a: 'left', b: 'right' }, { a: 'left', b: 'right' }, 1])
+  expect([left.state, right.state, right.store.writes.length]).toEqual([
+    { a: 'left', b: 'right' },
+    { a: 'left', b: 'right' },
+    1,
+  ])
 })
 
 test('on one path each tab shows its own side, through further typing', async () => {
@@ -40,7 +44,10 @@ test('on one path each tab shows its own side, through further typing', async ()
   expect([right.state.a, right.keeper.status.conflicts[0].theirs]).toEqual(['right', 'left again'])
 })
 
-test.each([['mine', 'left'], ['theirs', 'right']])('resolving for %s ends the conflict in both tabs', async (side, text) => {
+test.each([
+  ['mine', 'left'],
+  ['theirs', 'right'],
+])('resolving for %s ends the conflict in both tabs', async (side, text) => {
   const [left, right] = await inConflict()
   await left.keeper.resolve(left.keeper.status.conflicts[0], side)
   await right.store.sync()
@@ -70,10 +77,15 @@ test('replacing an object while another tab edits inside it keeps both', async (
   expect([left, right].map((tab) => tab.keeper.status.conflicts[0].theirs)).toEqual([1, null])
 })
 
-test.each([['mine', 'draft'], ['theirs', 'new default']])('a baseline that changed under a draft is a conflict, resolved for %s', async (side, text) => {
+test.each([
+  ['mine', 'draft'],
+  ['theirs', 'new default'],
+])('a baseline that changed under a draft is a conflict, resolved for %s', async (side, text) => {
   await visit({ a: 'old default' }, { store: disk }, { a: 'draft' })
   const tab = openTab({}, { a: 'new default' })
-  expect(tab.keeper.status.conflicts).toEqual([{ path: ['a'], origin: 'baseline', mine: 'draft', theirs: 'new default' }])
+  expect(tab.keeper.status.conflicts).toEqual([
+    { path: ['a'], origin: 'baseline', mine: 'draft', theirs: 'new default' },
+  ])
   await tab.keeper.resolve(tab.keeper.status.conflicts[0], side)
   const next = openTab({}, { a: 'new default' })
   expect([tab.state.a, next.state.a, next.keeper.status.conflicts]).toEqual([text, text, []])
@@ -104,7 +116,10 @@ test('a clear reaches a following tab, and edits that it never saw stay', async 
 })
 
 test('through any edits, delays, failures and reloads, each edit is shown, in a conflict, or typed over by someone who saw it', async () => {
-  const step = fc.tuple(fc.nat(2), fc.constantFrom('a', 'a', 'b', 'sync', 'sync', 'deliver', 'deliver', 'fail', 'reload'))
+  const step = fc.tuple(
+    fc.nat(2),
+    fc.constantFrom('a', 'a', 'b', 'sync', 'sync', 'deliver', 'deliver', 'fail', 'reload'),
+  )
   await fc.assert(
     fc.asyncProperty(fc.array(step, { minLength: 10, maxLength: 60 }), async (steps) => {
       disk = memoryStore()
@@ -112,7 +127,10 @@ test('through any edits, delays, failures and reloads, each edit is shown, in a 
       function openSlowTab() {
         const tab = openTab()
         const calls = []
-        const queue = (call, put) => new Promise((resolve, reject) => calls.push((fails) => (fails && put ? reject(new Error('disk')) : resolve(call()))))
+        const queue = (call, put) =>
+          new Promise((resolve, reject) =>
+            calls.push((fails) => (fails && put ? reject(new Error('disk')) : resolve(call()))),
+          )
         tab.store.faults = { read: queue, write: queue }
         tab.deliver = (fails) => (calls.shift()?.(fails), settle())
         tab.drain = async () => {

@@ -17,7 +17,10 @@ const skip = (time) => vi.setSystemTime(Date.now() + time)
 describe('expiry', () => {
   test('a document lasts from its last edit, and then is erased with an event', async () => {
     const log = []
-    const on = { beforeExpire: (values) => log.push(['before', values]), expire: (values) => log.push(['after', values]) }
+    const on = {
+      beforeExpire: (values) => log.push(['before', values]),
+      expire: (values) => log.push(['after', values]),
+    }
     const options = { store, ttl: 10 * DAY, on }
     await visit(blank(), options, { a: 'old' })
     skip(9 * DAY)
@@ -27,7 +30,14 @@ describe('expiry', () => {
     expect((await visit(blank(), options)).state).toEqual(values)
     skip(DAY)
     const app = await visit(blank(), options)
-    expect([app.state, store.list(), log]).toEqual([blank(), [], [['before', values], ['after', values]]])
+    expect([app.state, store.list(), log]).toEqual([
+      blank(),
+      [],
+      [
+        ['before', values],
+        ['after', values],
+      ],
+    ])
   })
 
   test('without a ttl it lasts for good', async () => {
@@ -44,11 +54,21 @@ describe('expiry', () => {
     expect(expire).not.toHaveBeenCalled()
     await vi.advanceTimersByTimeAsync(1)
     await app.keeper.save()
-    expect([store.list(), app.state.a, expire.mock.calls.length, app.keeper.status.phase]).toEqual([[], 'text', 1, 'idle'])
+    expect([store.list(), app.state.a, expire.mock.calls.length, app.keeper.status.phase]).toEqual([
+      [],
+      'text',
+      1,
+      'idle',
+    ])
   })
 
   test('other documents are swept, each by its own ttl', async () => {
-    for (const [key, ttl] of [['short', 1000], ['long', DAY], ['none', undefined]]) await visit(blank(), { store: { ...store }, key, ttl }, { a: key })
+    for (const [key, ttl] of [
+      ['short', 1000],
+      ['long', DAY],
+      ['none', undefined],
+    ])
+      await visit(blank(), { store: { ...store }, key, ttl }, { a: key })
     vi.clearAllTimers()
     skip(1000)
     openApp(blank(), { store, ttl: DAY })
@@ -91,7 +111,12 @@ describe('recover', () => {
 
 describe('documents', () => {
   beforeEach(async () => {
-    for (const [scope, key] of [[1, 'one'], [1, 'two'], [2, 'one'], [undefined, 'shared']]) {
+    for (const [scope, key] of [
+      [1, 'one'],
+      [1, 'two'],
+      [2, 'one'],
+      [undefined, 'shared'],
+    ]) {
       skip(1)
       await visit(blank(), { store, scope, key }, { a: 'text' })
     }
@@ -124,11 +149,14 @@ describe('documents', () => {
   })
 
   test('forget refuses a scope that is missing by accident', async () => {
-    for (const options of [{ scope: undefined }, { scope: null }, 'user']) await expect(forget(options)).rejects.toMatchObject({ code: 'usage' })
+    for (const options of [{ scope: undefined }, { scope: null }, 'user'])
+      await expect(forget(options)).rejects.toMatchObject({ code: 'usage' })
     expect(store.list()).toHaveLength(4)
   })
 
   test('forget rejects when a store could not erase', async () => {
-    await expect(forget({ store: { ...store, erase: fail(new Error('locked')) } })).rejects.toMatchObject({ code: 'unavailable' })
+    await expect(forget({ store: { ...store, erase: fail(new Error('locked')) } })).rejects.toMatchObject({
+      code: 'unavailable',
+    })
   })
 })

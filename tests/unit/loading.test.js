@@ -68,7 +68,10 @@ describe('the first load', () => {
     await vi.advanceTimersByTimeAsync(5000)
     await app.keeper.ready
     await app.edit({ a: 'typed' })
-    expect([app.keeper.status.error.code, savedValues(store.inner)]).toEqual(['unavailable', { a: 'typed', b: 'saved' }])
+    expect([app.keeper.status.error.code, savedValues(store.inner)]).toEqual([
+      'unavailable',
+      { a: 'typed', b: 'saved' },
+    ])
     await answer.open()
     expect([app.state, app.keeper.status.error]).toEqual([{ a: 'typed', b: 'saved' }, undefined])
   })
@@ -82,7 +85,11 @@ describe('the first load', () => {
     await app.edit({ b: 'typed' })
     delete store.faults.read
     await vi.advanceTimersByTimeAsync(1000)
-    expect([app.state, app.keeper.status.error, app.codes()]).toEqual([{ a: 'saved', b: 'typed' }, undefined, ['unavailable']])
+    expect([app.state, app.keeper.status.error, app.codes()]).toEqual([
+      { a: 'saved', b: 'typed' },
+      undefined,
+      ['unavailable'],
+    ])
   })
 
   test('a restore that throws loses nothing, even once the path is edited', async () => {
@@ -94,7 +101,9 @@ describe('the first load', () => {
 
   test('a source that shows restored values late causes no write', async () => {
     await visit(blank(), { store }, { a: 'saved' })
-    const app = openApp(blank(), { store }, (self) => ({ restore: (state) => void setTimeout(() => self.edit(state), 10) }))
+    const app = openApp(blank(), { store }, (self) => ({
+      restore: (state) => void setTimeout(() => self.edit(state), 10),
+    }))
     await vi.advanceTimersByTimeAsync(10)
     expect([app.state.a, store.writes.length]).toEqual(['saved', 1])
   })
@@ -126,7 +135,9 @@ describe('versions', () => {
   })
 
   test('both sides of a conflict, and a deleted key, come through a migration', async () => {
-    const [one, other] = [faultyStore(store.inner), faultyStore(store.inner)].map((tab) => openApp({ name: '', note: '' }, { store: tab }))
+    const [one, other] = [faultyStore(store.inner), faultyStore(store.inner)].map((tab) =>
+      openApp({ name: '', note: '' }, { store: tab }),
+    )
     await one.edit(() => ({ name: 'one' }))
     await other.edit({ name: 'other' })
     const app = await visit(second(), { store, version: 1, migrate: async (...input) => migrate(...input) })
@@ -174,13 +185,23 @@ describe('versions', () => {
 
 describe.each([
   ['zod', z.object({ age: z.number(), name: z.string(), required: z.string().min(1) })],
-  ['valibot', valibot.objectAsync({ age: valibot.number(), name: valibot.string(), required: valibot.pipe(valibot.string(), valibot.minLength(1)) })],
+  [
+    'valibot',
+    valibot.objectAsync({
+      age: valibot.number(),
+      name: valibot.string(),
+      required: valibot.pipe(valibot.string(), valibot.minLength(1)),
+    }),
+  ],
 ])('a %s schema', (_name, schema) => {
   test('holds back just the entries that it rejects', async () => {
     const initial = { age: 0, name: '', required: '' }
     await visit(initial, { store }, { age: 'old', name: 'N' })
     const app = await visit(initial, { store, schema })
-    expect([app.state, savedValues(store)]).toEqual([{ ...initial, name: 'N' }, { age: 'old', name: 'N' }])
+    expect([app.state, savedValues(store)]).toEqual([
+      { ...initial, name: 'N' },
+      { age: 'old', name: 'N' },
+    ])
     expect(app.errors).toMatchObject([{ code: 'invalid', path: ['age'] }])
   })
 })
@@ -199,7 +220,12 @@ describe('restoring on request', () => {
       age: 600_000,
       changes: ['a', 'b'].map((name) => ({ path: [name], from: '', to: `saved ${name}` })),
     }
-    expect([app.state, app.keeper.status.phase, app.keeper.peek(), offer.mock.calls]).toEqual([blank(), 'offered', draft, [[draft]]])
+    expect([app.state, app.keeper.status.phase, app.keeper.peek(), offer.mock.calls]).toEqual([
+      blank(),
+      'offered',
+      draft,
+      [[draft]],
+    ])
     await app.keeper.restore()
     expect([app.state, app.keeper.status.phase]).toEqual([draft.values, 'saved'])
   })
@@ -235,7 +261,10 @@ describe('restoring on request', () => {
 
   test('beforeRestore may change and leave out values, with no write', async () => {
     const app = await visit(blank(), { store, on: { beforeRestore: async ({ a }) => ({ a: a.toUpperCase() }) } })
-    expect([app.state, savedValues(store)]).toEqual([{ a: 'SAVED A', b: '' }, { a: 'saved a', b: 'saved b' }])
+    expect([app.state, savedValues(store)]).toEqual([
+      { a: 'SAVED A', b: '' },
+      { a: 'saved a', b: 'saved b' },
+    ])
   })
 
   test('beforeRestore may cancel, and is not asked again until restore is called', async () => {

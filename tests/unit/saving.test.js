@@ -40,7 +40,13 @@ describe('writing through', () => {
     const commit = gate()
     store.faults.write = (call) => commit.opened.then(call)
     const app = openApp({ a: 0 }, { store })
-    expect(app.keeper.status).toEqual({ phase: 'idle', dirty: false, savedAt: undefined, error: undefined, conflicts: [] })
+    expect(app.keeper.status).toEqual({
+      phase: 'idle',
+      dirty: false,
+      savedAt: undefined,
+      error: undefined,
+      conflicts: [],
+    })
     const editing = app.edit({ a: 1 })
     expect(app.keeper.status.dirty).toBe(true)
     await editing
@@ -103,7 +109,10 @@ describe('other timings', () => {
     expect(savedValues(store)).toEqual({ a: 4 })
   })
 
-  test.each([['watched', {}], ['unwatched', { watch: undefined }]])('an interval saves a source that is %s', async (_name, overrides) => {
+  test.each([
+    ['watched', {}],
+    ['unwatched', { watch: undefined }],
+  ])('an interval saves a source that is %s', async (_name, overrides) => {
     const app = openApp({ a: 0 }, { store, interval: 1000 }, overrides)
     app.state = { a: 1 }
     app.changed?.()
@@ -155,7 +164,12 @@ describe('ending', () => {
     controller.abort()
     const late = openApp({ a: 0 }, { store, signal: controller.signal })
     await late.keeper.ready
-    expect([savedValues(store), app.keeper.status.phase, late.keeper.status.phase, late.state]).toEqual([{ a: 1 }, 'destroyed', 'destroyed', { a: 0 }])
+    expect([savedValues(store), app.keeper.status.phase, late.keeper.status.phase, late.state]).toEqual([
+      { a: 1 },
+      'destroyed',
+      'destroyed',
+      { a: 0 },
+    ])
   })
 
   test('switching the key at once gives the edit to the old record alone', async () => {
@@ -165,7 +179,11 @@ describe('ending', () => {
     first.edit({ text: 'B' })
     const second = openApp({ text: 'B' }, { store, key: 'b' })
     await vi.runAllTimersAsync()
-    expect([savedValues(store, { scope: '', key: 'a' }), store.list().length, second.state]).toEqual([{ text: 'A edited' }, 1, { text: 'B' }])
+    expect([savedValues(store, { scope: '', key: 'a' }), store.list().length, second.state]).toEqual([
+      { text: 'A edited' },
+      1,
+      { text: 'B' },
+    ])
   })
 
   test.each([
@@ -224,7 +242,9 @@ describe('failure', () => {
 
   test('a capture that throws is reported, and a later one is saved', async () => {
     let isBroken = false
-    const app = openApp({ a: 0 }, { store }, (self) => ({ capture: () => (isBroken ? fail(new Error('busy'))() : self.state) }))
+    const app = openApp({ a: 0 }, { store }, (self) => ({
+      capture: () => (isBroken ? fail(new Error('busy'))() : self.state),
+    }))
     await app.edit({ a: 1 })
     isBroken = true
     await app.edit({ a: 2 })
@@ -269,7 +289,10 @@ describe('hooks and events', () => {
     await app.edit({ title: ' ab ' })
     await store.sync()
     expect(store.read({ scope: '', key: 'doc' })).toHaveLength(2)
-    expect([savedValues(store), app.state]).toEqual([{ title: 'ab', count: 2 }, { title: ' ab ', note: 'private' }])
+    expect([savedValues(store), app.state]).toEqual([
+      { title: 'ab', count: 2 },
+      { title: ' ab ', note: 'private' },
+    ])
   })
 
   test('beforeSave may cancel, and the edit goes with a later save', async () => {
@@ -285,7 +308,10 @@ describe('hooks and events', () => {
 
   test('a slow hook cannot put an older value after a newer one', async () => {
     const delays = [100, 1]
-    const app = openApp({ a: 0 }, { store, on: { beforeSave: () => new Promise((resolve) => setTimeout(resolve, delays.shift())) } })
+    const app = openApp(
+      { a: 0 },
+      { store, on: { beforeSave: () => new Promise((resolve) => setTimeout(resolve, delays.shift())) } },
+    )
     await app.edit({ a: 1 })
     await app.edit({ a: 2 })
     await vi.runAllTimersAsync()

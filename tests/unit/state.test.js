@@ -11,7 +11,9 @@ beforeEach(() => {
 describe('only edits are stored', () => {
   test('what was never touched follows today’s defaults', async () => {
     await visit({ view: { zoom: 1, grid: false } }, { store }, { view: { zoom: 2, grid: false } })
-    expect((await visit({ view: { zoom: 1, grid: true, ruler: 'cm' } }, { store })).state).toEqual({ view: { zoom: 2, grid: true, ruler: 'cm' } })
+    expect((await visit({ view: { zoom: 1, grid: true, ruler: 'cm' } }, { store })).state).toEqual({
+      view: { zoom: 2, grid: true, ruler: 'cm' },
+    })
   })
 
   test('an emptied value and a deleted key stay so', async () => {
@@ -74,7 +76,12 @@ describe('values', () => {
   test.each([
     ['a function', () => {}],
     ['a symbol', Symbol('s')],
-    ['a class instance', new (class Money { cents = 1 })()],
+    [
+      'a class instance',
+      new (class Money {
+        cents = 1
+      })(),
+    ],
     ['a Buffer', Buffer.from('x')],
     ['a promise in an array', [Promise.resolve()]],
   ])('%s is refused by path, and the rest is saved', async (_name, bad) => {
@@ -95,7 +102,10 @@ describe('values', () => {
     expect([state.a, state.act === initial.act, state.other === initial.other, initial.a]).toEqual([1, true, true, 0])
   })
 
-  test.each([['memory', memoryStore], ['text', () => storageStore(mapStorage())]])('cycles come back through a %s store', async (_name, create) => {
+  test.each([
+    ['memory', memoryStore],
+    ['text', () => storageStore(mapStorage())],
+  ])('cycles come back through a %s store', async (_name, create) => {
     const options = { store: create() }
     await visit({ tree: null, other: 0 }, options, (state) => {
       state.tree = { name: 'root', children: [] }
@@ -125,16 +135,36 @@ describe('values', () => {
   test('stored paths never reach a prototype', async () => {
     await visit({ a: 0 }, { store }, { a: 1 })
     const [entry] = store.read(DOCUMENT)
-    const paths = [['__proto__', 'polluted'], ['constructor', 'prototype', 'polluted']]
-    store.write(DOCUMENT, paths.map((path) => ({ ...entry, id: path[0], path })), [])
+    const paths = [
+      ['__proto__', 'polluted'],
+      ['constructor', 'prototype', 'polluted'],
+    ]
+    store.write(
+      DOCUMENT,
+      paths.map((path) => ({ ...entry, id: path[0], path })),
+      [],
+    )
     const { state } = await visit({ a: 0 }, { store })
-    expect([{}.polluted, state.polluted, Object.getPrototypeOf(state) === Object.prototype, state.a]).toEqual([undefined, undefined, true, 1])
+    expect([{}.polluted, state.polluted, Object.getPrototypeOf(state) === Object.prototype, state.a]).toEqual([
+      undefined,
+      undefined,
+      true,
+      1,
+    ])
   })
 
   test('any run of states comes back as the last one, with no conflict', async () => {
     const { state } = fc.letrec((tie) => ({
-      state: fc.dictionary(fc.constantFrom('a', 'b', 'a.b', '', 'constructor'), tie('value'), { maxKeys: 3, noNullPrototype: true }),
-      value: fc.oneof({ maxDepth: 3 }, fc.constantFrom(0, -0, '', 'x', null, undefined, NaN, 1n, new Date(5), [], [1], new Set([1])), tie('state'), tie('state')),
+      state: fc.dictionary(fc.constantFrom('a', 'b', 'a.b', '', 'constructor'), tie('value'), {
+        maxKeys: 3,
+        noNullPrototype: true,
+      }),
+      value: fc.oneof(
+        { maxDepth: 3 },
+        fc.constantFrom(0, -0, '', 'x', null, undefined, NaN, 1n, new Date(5), [], [1], new Set([1])),
+        tie('state'),
+        tie('state'),
+      ),
     }))
     const visits = fc.array(fc.array(state, { minLength: 1, maxLength: 4 }), { minLength: 1, maxLength: 3 })
     await fc.assert(
@@ -163,7 +193,10 @@ describe('only, exclude and codecs', () => {
     await visit(initial(), options, edits)
     expect(JSON.stringify(store.writes)).not.toContain('secret')
     const app = await visit(initial(), options, {})
-    expect([app.state, store.writes.length]).toEqual([{ user: { name: 'N', token: 'live' }, cards: [{ label: 'L' }], page: 2 }, 1])
+    expect([app.state, store.writes.length]).toEqual([
+      { user: { name: 'N', token: 'live' }, cards: [{ label: 'L' }], page: 2 },
+      1,
+    ])
   })
 
   test('only narrows what is saved and what is restored', async () => {
@@ -183,7 +216,10 @@ describe('only, exclude and codecs', () => {
 
   test('a codec that cannot decode holds back its entry alone', async () => {
     await visit({ home: null, n: 0 }, { store }, { home: 'no address', n: 1 })
-    const app = await visit({ home: null, n: 0 }, { store, codecs: { home: { encode: String, decode: (href) => new URL(href) } } })
+    const app = await visit(
+      { home: null, n: 0 },
+      { store, codecs: { home: { encode: String, decode: (href) => new URL(href) } } },
+    )
     expect([app.state, app.errors[0].code, app.errors[0].path]).toEqual([{ home: null, n: 1 }, 'damaged', ['home']])
   })
 })
@@ -201,7 +237,11 @@ describe('set and rebase', () => {
     await app.edit({ sent: 'a', later: 'ab' })
     const server = { sent: 'a', later: 'a', untouched: 'from server' }
     await app.keeper.rebase(server)
-    expect([app.state, savedValues(store), app.keeper.status.conflicts]).toEqual([{ ...server, later: 'ab' }, { later: 'ab' }, []])
+    expect([app.state, savedValues(store), app.keeper.status.conflicts]).toEqual([
+      { ...server, later: 'ab' },
+      { later: 'ab' },
+      [],
+    ])
     await app.keeper.destroy()
     expect((await visit(server, { store })).keeper.status.conflicts).toEqual([])
   })

@@ -15,7 +15,10 @@ describe.each([
 
 test.each([
   ['forgets removals', (inner) => ({ write: (document, put) => inner.write(document, put, []) })],
-  ['passes values through JSON', (inner) => ({ write: (document, put, remove) => inner.write(document, JSON.parse(JSON.stringify(put)), remove) })],
+  [
+    'passes values through JSON',
+    (inner) => ({ write: (document, put, remove) => inner.write(document, JSON.parse(JSON.stringify(put)), remove) }),
+  ],
   ['ignores the scope', (inner) => ({ erase: () => inner.erase({}) })],
 ])('the suite fails a store that %s', async (_name, breakIt) => {
   const create = () => {
@@ -94,5 +97,8 @@ test('with no storage at all, saving fails and says what to do', async () => {
   const app = openApp({ a: 0 })
   await app.keeper.ready
   app.state = { a: 1 }
-  await expect(app.keeper.save()).rejects.toMatchObject({ code: 'unavailable', message: expect.stringContaining('pass a store') })
+  await expect(app.keeper.save()).rejects.toMatchObject({
+    code: 'unavailable',
+    message: expect.stringContaining('pass a store'),
+  })
 })

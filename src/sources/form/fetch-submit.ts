@@ -20,8 +20,11 @@ function toRequest(form: HTMLFormElement, submitter: HTMLElement | null): [URL, 
   const setting = (name: string): string => settingOf(form, submitter, name)
   const url = actionOf(form, submitter)
   const data = new FormData(form, submitter)
-  const encoded = new URLSearchParams([...data].map(([name, value]) => [name, typeof value === 'string' ? value.replace(/\r?\n/g, '\r\n') : value.name]))
-  if (/^post$/i.test(setting('method'))) return [url, { method: 'POST', body: /multipart/i.test(setting('enctype')) ? data : encoded }]
+  const encoded = new URLSearchParams(
+    [...data].map(([name, value]) => [name, typeof value === 'string' ? value.replace(/\r?\n/g, '\r\n') : value.name]),
+  )
+  if (/^post$/i.test(setting('method')))
+    return [url, { method: 'POST', body: /multipart/i.test(setting('enctype')) ? data : encoded }]
   url.search = String(encoded)
   return [url, {}]
 }
@@ -39,10 +42,17 @@ export function submitWithFetch(keeper: FormKeeper, options: FetchSubmitOptions 
   let isSending = false
 
   async function send([url, request]: [URL, RequestInit]): Promise<Response> {
-    const response = await fetch(url, { ...request, headers: (typeof headers === 'function' ? await headers() : headers) ?? {} })
+    const response = await fetch(url, {
+      ...request,
+      headers: (typeof headers === 'function' ? await headers() : headers) ?? {},
+    })
     const needsSignIn = response.redirected && isSignIn(response.url, keeper.fields())
     if (response.ok && !needsSignIn) return response
-    throw new KeepError('submit', needsSignIn ? 'the server asked to sign in' : `the server answered ${response.status}`, { cause: response })
+    throw new KeepError(
+      'submit',
+      needsSignIn ? 'the server asked to sign in' : `the server answered ${response.status}`,
+      { cause: response },
+    )
   }
 
   async function onSubmit(event: SubmitEvent): Promise<void> {

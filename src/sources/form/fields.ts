@@ -4,7 +4,7 @@ import { KeepError, toKeepError } from '../../core/errors.js'
 import type { Changed } from '../../core/types.js'
 import { equal } from '../../core/values.js'
 import { holdsHtml } from './controls.js'
-import { type Group, groupOf, leftOver, readGroup, writeGroup } from './groups.js'
+import { type Group, groupOf, leftOver, readGroup, trimRows, writeGroup } from './groups.js'
 import { loadSanitiser } from './html.js'
 import type { Scanned } from './scan.js'
 import { withoutCards } from './secrets.js'
@@ -50,10 +50,10 @@ export interface Fields {
   isFilling(): boolean
 }
 
-const filled = (value: unknown): unknown[] => [value].flat().filter(Boolean)
-
 const readFiles = async (value: unknown): Promise<unknown> =>
-  value instanceof File ? new File([await value.arrayBuffer()], value.name, value) : Promise.all((value as unknown[]).map(readFiles))
+  value instanceof File
+    ? new File([await value.arrayBuffer()], value.name, value)
+    : Promise.all((value as unknown[]).map(readFiles))
 
 export function createFields({ maxFileSize = MAX_FILE_SIZE }: FormOptions, reporter: Reporter): Fields {
   const byName = new Map<string, Field>()
@@ -65,7 +65,10 @@ export function createFields({ maxFileSize = MAX_FILE_SIZE }: FormOptions, repor
     const files = [value].flat(2) as File[]
     if (files.reduce((total, file) => total + file?.size, 0) <= maxFileSize) return value
     const names = files.map((file) => file?.name ?? file)
-    reporter.report(name, new KeepError('too-large', `${names.join(', ')} not kept: over ${maxFileSize} bytes`, { path: [name] }))
+    reporter.report(
+      name,
+      new KeepError('too-large', `${names.join(', ')} not kept: over ${maxFileSize} bytes`, { path: [name] }),
+    )
     return names
   }
 
@@ -89,7 +92,11 @@ export function createFields({ maxFileSize = MAX_FILE_SIZE }: FormOptions, repor
       field.isDraft = taking === 'edit'
       // Picking from a list of choices settles it. Editing one of many leaves the others waiting.
       if (!field.isDraft || !Array.isArray(field.value)) field.waiting = []
-      const value = checkFiles(field, field.waiting.length ? [seen, field.waiting].flat() : seen)
+      const isBlankable = !field.isDraft && field.kind === 'rows'
+      const value = checkFiles(
+        field,
+        field.waiting.length ? [seen, field.waiting].flat() : isBlankable ? trimRows(field, seen as unknown[]) : seen,
+      )
       field.value = controls[0]!.reason === 'allowed' ? value : withoutCards(value, field.cards)
       reporter.changed[field.isDraft ? 'at' : 'baseline']([name], field.value)
       if (field.isDraft && controls[0]!.kind === 'file' && value === seen) keepBytes(field)
@@ -158,10 +165,8 @@ export function createFields({ maxFileSize = MAX_FILE_SIZE }: FormOptions, repor
     const isRows = kind === 'rows' || (Array.isArray(before) && typeof seen === 'string')
     if (isRows ? waiting.length : isDraft && Array.isArray(seen)) fill(new Map([[field, field.value]]))
     else if (equal(seen, before) && !waiting.length) return
-    else if (isRows) {
-      // Blank rows that the app adds ahead of a restore do not move the baseline.
-      if (taking !== 'baseline' || !equal(filled(seen), filled(before))) take(field, taking, true)
-    } else {
+    else if (isRows) take(field, taking, true)
+    else {
       // The person's own change to another field took the chosen option away.
       if (isDraft && !waiting.length && taking === 'edit') reporter.changed.erase([field.name])
       take(field, 'baseline', true)
@@ -175,7 +180,9 @@ export function createFields({ maxFileSize = MAX_FILE_SIZE }: FormOptions, repor
       const before = known && new Map(known.controls.map((control) => [control.element, control]))
       if (before && controls.some(({ element, kind }) => before.get(element)?.kind === kind)) {
         for (const control of controls) control.last = before.get(control.element)?.last
-        const isSame = controls.length === before.size && controls.every(({ element }, index) => element === known.controls[index]!.element && !altered.has(element))
+        const isSame =
+          controls.length === before.size &&
+          controls.every(({ element }, index) => element === known.controls[index]!.element && !altered.has(element))
         Object.assign(known, groupOf(controls))
         if (!isSame) reshape(known, taking)
       } else {

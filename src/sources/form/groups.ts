@@ -11,7 +11,9 @@ export function groupOf<Member extends Control>(controls: Member[]): Group<Membe
   const { element, name, kind, adapter } = controls[0]!
   const isList = controls.length > 1 || (name.endsWith('[]') && !element.multiple && !adapter)
   if (!isList) return { controls, kind: kind === 'radio' ? kind : 'single' }
-  const isChoice = controls.every((control) => isBox(control) && control.kind === kind) && new Set(controls.map((control) => control.element.value)).size === controls.length
+  const isChoice =
+    controls.every((control) => isBox(control) && control.kind === kind) &&
+    new Set(controls.map((control) => control.element.value)).size === controls.length
   return { controls, kind: !isChoice ? 'rows' : kind === 'radio' ? kind : 'boxes' }
 }
 
@@ -22,6 +24,12 @@ export function readGroup({ controls, kind }: Group): unknown {
   return kind === 'radio' ? (chosen[0] ?? null) : chosen
 }
 
+/** Rows without the blank ones at their end, so that adding a blank row does not move a baseline. */
+export function trimRows({ controls }: Group, rows: unknown[]): unknown {
+  const trimmed = rows.slice(0, Math.max(1, rows.findLastIndex(Boolean) + 1))
+  return trimmed.length > 1 || controls[0]!.name.endsWith('[]') ? trimmed : trimmed[0]
+}
+
 /** Whether a list is for a name that had more controls when it was saved than the one it has now. */
 const wasShared = (control: Control, value: unknown): boolean =>
   Array.isArray(value) && !control.adapter && typeof readControl(control) !== 'object'
@@ -30,8 +38,12 @@ const wasShared = (control: Control, value: unknown): boolean =>
 export function leftOver({ controls, kind }: Group, value: unknown): unknown[] {
   const first = controls[0]!
   if (kind === 'rows' || (wasShared(first, value) && !isBox(first))) return [value].flat().slice(controls.length)
-  const choices = isBox(first) ? controls.map(({ element }) => element) : first.kind.startsWith('select') && optionsOf(first.element)
-  return choices ? [value].flat().filter((item) => typeof item === 'string' && !choices.some((choice) => choice.value === item)) : []
+  const choices = isBox(first)
+    ? controls.map(({ element }) => element)
+    : first.kind.startsWith('select') && optionsOf(first.element)
+  return choices
+    ? [value].flat().filter((item) => typeof item === 'string' && !choices.some((choice) => choice.value === item))
+    : []
 }
 
 /** Returns what each write does, as an adapter's may be a promise. */
@@ -44,6 +56,6 @@ export function writeGroup(group: Group, value: unknown): unknown[] {
   return controls.map((control, index) =>
     kind !== 'rows' && isBox(control)
       ? writeControl(control, items.includes(control.element.value) || items[index] === true)
-      : index < items.length && writeControl(control, items[index]),
+      : writeControl(control, items[index] ?? ''),
   )
 }

@@ -12,7 +12,9 @@ export const loadSanitiser = (): Promise<unknown> | undefined =>
 
 /** Makes HTML safe, as the children of an element that is not in the page. */
 export function sanitise(html: string): HTMLElement {
-  const holder = document.implementation.createHTMLDocument().body as HTMLElement & { setHTML(html: string, options: object): void }
+  const holder = document.implementation.createHTMLDocument().body as HTMLElement & {
+    setHTML(html: string, options: object): void
+  }
   if (purify) holder.append(purify.sanitize(html, { FORBID_TAGS: FORBIDDEN, RETURN_DOM_FRAGMENT: true }) ?? '')
   else holder.setHTML(html, { sanitizer: { removeElements: FORBIDDEN } })
   return holder

@@ -2,7 +2,8 @@
 import { KeepError } from '../../core/errors.js'
 import { attribute, findAll, member, treeOf } from './dom.js'
 
-const TRACKING = /^(utm_|mc_|pk_|mtm_|hsa_|_hs|_g[al]$|mkt_tok$|gad_|igshid$|srsltid$|[gw]braid$|(fb|g|d|y|tt|tw)clid$|msclkid$)/i
+const TRACKING =
+  /^(utm_|mc_|pk_|mtm_|hsa_|_hs|_g[al]$|mkt_tok$|gad_|igshid$|srsltid$|[gw]braid$|(fb|g|d|y|tt|tw)clid$|msclkid$)/i
 
 export function findRoot(target: string | Element): HTMLElement {
   try {
@@ -25,13 +26,17 @@ function describe(root: Element): string {
 export function formIdentity(root: HTMLElement): string {
   const identity = describe(root)
   const { host } = treeOf(root) as unknown as Partial<ShadowRoot>
-  const index = findAll(treeOf(root), member(root, 'localName')).filter((other) => describe(other) === identity).indexOf(root)
+  const index = findAll(treeOf(root), member(root, 'localName'))
+    .filter((other) => describe(other) === identity)
+    .indexOf(root)
   return (host ? `${formIdentity(host as HTMLElement)}/` : '') + (index > 0 ? `${identity}:${index + 1}` : identity)
 }
 
 /** The address without what does not choose a page or record: tracking, the order of parameters, an anchor. */
 export function pageIdentity(): string {
-  const parameters = new URLSearchParams([...new URLSearchParams(location.search)].filter(([name]) => !TRACKING.test(name)))
+  const parameters = new URLSearchParams(
+    [...new URLSearchParams(location.search)].filter(([name]) => !TRACKING.test(name)),
+  )
   parameters.sort()
   const query = String(parameters)
   return location.pathname + (query && `?${query}`) + (/^#[!/]|=/.test(location.hash) ? location.hash : '')

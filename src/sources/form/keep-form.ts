@@ -1,4 +1,3 @@
-import type { Engine } from '../../core/keeper.js'
 import { DAY } from '../../core/timers.js'
 import { createKeeper } from '../../keep.js'
 import { attribute, member } from './dom.js'
@@ -35,16 +34,20 @@ function attach(target: string | Element, options: FormOptions, isFollowing?: bo
   const { signal } = ended
   let successor: FormKeeper | undefined
 
-  function find(): HTMLElement | null {
-    return typeof target === 'string' ? document.querySelector(target) : document.getElementById(attribute(firstRoot, 'id') ?? '')
-  }
+  const find = (): HTMLElement | null =>
+    typeof target === 'string'
+      ? document.querySelector(target)
+      : document.getElementById(attribute(firstRoot, 'id') ?? '')
 
   function findReplacement(): HTMLElement | undefined {
-    const found = find()
-    if (!found || options.key || `${pageIdentity()} ${formIdentity(found)}` === defaultKey) return found ?? undefined
-    // Another page or record has the same selector, and must not get this draft.
+    // An app that gives both the element and the key knows best which record the next element is for.
+    const found = (typeof target === 'string' || !options.key) && find()
+    if (!found) return undefined
+    if (`${pageIdentity()} ${formIdentity(found)}` === defaultKey) return found
+    // Another page or record has the same selector. It gets a draft of its own, where we can name one.
     queueMicrotask(() => {
-      if (!signal.aborted && find() === found) successor = attach(typeof target === 'string' ? target : found, options, true)
+      if (signal.aborted || options.key || find() !== found) return
+      successor = attach(typeof target === 'string' ? target : found, options, true)
     })
     return undefined
   }
@@ -54,40 +57,38 @@ function attach(target: string | Element, options: FormOptions, isFollowing?: bo
     if (hasMoved ? find() === root : source.root === root && newKey !== key) engine.keeper.destroy()
   }
 
-  const source = createFormSource(
-    firstRoot,
-    options,
-    { report: (topic, error) => engine.context.problems.report(topic, error), pass: (topic) => engine.context.problems.pass(topic), signal },
-    { findReplacement, onRescan: () => outcomes.checkDoubt() },
-  )
-
   const ownLanding = landing?.key === key && options.dropOnSubmit !== false ? landing : undefined
   let sent = ownLanding?.outcome === 'sent' ? ownLanding : undefined
 
   function dropSent(): void {
-    const { at, names } = sent ?? { at: 0 }
-    if (at) engine.drop([...engine.context.ledger.live].filter((entry) => entry.at <= at && (!names || names.includes(entry.path[0]!))))
+    if (!sent) return
+    const { at, names } = sent
     sent = undefined
+    engine.drop([...ledger.live].filter((entry) => entry.at <= at && (!names || names.includes(entry.path[0]!))))
   }
 
-  const engine: Engine = createKeeper(source, { ...options, key, ttl: options.ttl ?? 30 * DAY, only: undefined, exclude: undefined } as never, { onRead: dropSent, onCommit: source.recheck })
+  function end(): void {
+    ended.abort()
+    successions.delete(giveWay)
+  }
+
+  const source = createFormSource(firstRoot, options, {
+    signal,
+    findReplacement,
+    onRescan: () => outcomes.checkDoubt(),
+    report: (topic, error) => problems.report(topic, error),
+    pass: (topic) => problems.pass(topic),
+  })
+  const keepOptions = { ...options, key, ttl: options.ttl ?? 30 * DAY, only: undefined, exclude: undefined }
+  const engine = createKeeper(source, keepOptions as never, { onRead: dropSent, onCommit: source.recheck, onEnd: end })
+  const { ledger, problems } = engine.context
   const outcomes = createOutcomes(engine, source, options, signal)
   watchNativeSubmit(engine, outcomes, note, signal)
   watchPageSubmits(outcomes, signal)
 
   for (const succession of successions) succession(firstRoot, key)
   successions.add(giveWay)
-  const { watch } = source
-  source.watch = (changed) => {
-    const stop = watch!(changed) as () => void
-    return () => {
-      stop()
-      ended.abort()
-      successions.delete(giveWay)
-    }
-  }
   engine.start()
-  if (engine.keeper.status.phase === 'destroyed') (ended.abort(), successions.delete(giveWay))
   if (ownLanding?.outcome === 'rejected' && ownLanding.wasDropped) engine.keeper.recover()
 
   const { keeper } = engine
@@ -106,12 +107,7 @@ function attach(target: string | Element, options: FormOptions, isFollowing?: bo
       return keeper.save(asked)
     },
 
-    set(values) {
-      source.sweep()
-      return keeper.set(values)
-    },
-
-    destroy: () => (successor?.destroy(), keeper.destroy()),
+    destroy: () => successor?.destroy() ?? keeper.destroy(),
 
     fields() {
       source.sweep()
@@ -119,7 +115,12 @@ function attach(target: string | Element, options: FormOptions, isFollowing?: bo
         const { name, element, reason } = control
         const field = source.fields.byName.get(name)
         const hasCard = reason === 'kept' && !!field?.cards.size && String(field.value) !== String(field.seen)
-        return { name, element, kept: isKept(control) && !(hasCard && !field.value), reason: hasCard ? 'card-number' : reason }
+        return {
+          name,
+          element,
+          kept: isKept(control) && !(hasCard && !field.value),
+          reason: hasCard ? 'card-number' : reason,
+        }
       })
     },
 

@@ -46,16 +46,21 @@ export const settingOf = (form: Element, submitter: Element | null, name: string
 export const actionOf = (form: Element, submitter: Element | null): URL =>
   new URL(settingOf(form, submitter, 'action') || location.href, document.baseURI)
 
-export const noteName = (scope: unknown, identity: string): string => itemName(SENT_PREFIX, { scope: String(scope ?? ''), key: identity }, '1')
+export const noteName = (scope: unknown, identity: string): string =>
+  itemName(SENT_PREFIX, { scope: String(scope ?? ''), key: identity }, '1')
 
-const writeNote = (name: string, note: SentNote): void => inSession((storage) => storage.setItem(name, JSON.stringify(note)))
+const writeNote = (name: string, note: SentNote): void =>
+  inSession((storage) => storage.setItem(name, JSON.stringify(note)))
 
 /** What became of the submit that led to this page, if one did. */
 export function readLanding(name: string, root: Element): Landing | undefined {
   const note = inSession((storage) => JSON.parse(storage.getItem(name)!) as SentNote | null)
-  const [timing] = (performance.getEntriesByType?.('navigation') ?? []) as (PerformanceNavigationTiming & { responseStatus?: number })[]
+  const [timing] = (performance.getEntriesByType?.('navigation') ?? []) as (PerformanceNavigationTiming & {
+    responseStatus?: number
+  })[]
   if (typeof note?.key !== 'string' || !timing) return undefined
-  if (note.returnedTo === location.href && timing.type === 'reload') return { ...note, outcome: 'rejected', wasDropped: false }
+  if (note.returnedTo === location.href && timing.type === 'reload')
+    return { ...note, outcome: 'rejected', wasDropped: false }
   inSession((storage) => storage.removeItem(name))
   const sinceSubmit = performance.timeOrigin - note.at
   const isThere = withoutHash(location.href) === note.url || (timing.redirectCount && !note.hasEnded)
@@ -70,7 +75,13 @@ export function watchNativeSubmit(engine: Engine, outcomes: Outcomes, name: stri
 
   function begin(form: HTMLFormElement, isPost: boolean, url: string): typeof underWay {
     const succeed = outcomes.send(form)
-    const note = { key: engine.keeper.key, at: Date.now(), names: outcomes.namesIn(form), isPost, url: withoutHash(url) }
+    const note = {
+      key: engine.keeper.key,
+      at: Date.now(),
+      names: outcomes.namesIn(form),
+      isPost,
+      url: withoutHash(url),
+    }
     writeNote(name, note)
     return { note, succeed }
   }

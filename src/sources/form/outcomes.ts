@@ -23,9 +23,15 @@ export const showsErrors = (root: Element): boolean => findAll(root, '[aria-inva
 
 /** A session that ran out redirects to sign-in just as a success would. After a sign-up, though, it is one. */
 export const isSignIn = (url: string, fields: { reason: FieldReason }[]): boolean =>
-  /\b(log|sign)[_-]?in\b|\/sessions?\/new\b/i.test(new URL(url, location.href).pathname) && !fields.some(({ reason }) => reason === 'password')
+  /\b(log|sign)[_-]?in\b|\/sessions?\/new\b/i.test(new URL(url, location.href).pathname) &&
+  !fields.some(({ reason }) => reason === 'password')
 
-export function createOutcomes(engine: Engine, source: FormSource, options: FormOptions, signal: AbortSignal): Outcomes {
+export function createOutcomes(
+  engine: Engine,
+  source: FormSource,
+  options: FormOptions,
+  signal: AbortSignal,
+): Outcomes {
   const { dropOnSubmit = options.key ? true : 'all' } = options
   const { fields } = source
   let isResetClicked = false
@@ -37,7 +43,9 @@ export function createOutcomes(engine: Engine, source: FormSource, options: Form
   function namesIn(form?: Element): string[] | undefined {
     if (!form || findAll(source.root, 'form').length < 2) return dropOnSubmit === 'all' ? undefined : [...source.names]
     if (options.dropOnSubmit === 'all') return undefined
-    return source.controls.filter(({ element }) => (element.form ?? element.closest('form')) === form).map(({ name }) => name)
+    return source.controls
+      .filter(({ element }) => (element.form ?? element.closest('form')) === form)
+      .map(({ name }) => name)
   }
 
   function entriesIn(form?: Element): StoredEntry[] {
@@ -54,7 +62,8 @@ export function createOutcomes(engine: Engine, source: FormSource, options: Form
     for (const entry of entries) {
       const field = current.has(entry) && !entry.dropped && fields.byName.get(entry.path[0]!)
       // The browser resets only its own controls. The others go back to their baseline.
-      if (field && !(isReset && (field.controls[0]!.adapter || !field.controls[0]!.element.form))) fields.take(field, 'baseline', true)
+      if (field && !(isReset && (field.controls[0]!.adapter || !field.controls[0]!.element.form)))
+        fields.take(field, 'baseline', true)
     }
     return engine.drop(entries)
   }
@@ -75,7 +84,8 @@ export function createOutcomes(engine: Engine, source: FormSource, options: Form
   }
 
   function onClick(event: Event): void {
-    isResetClicked = event.isTrusted && event.composedPath().some((target) => (target as HTMLButtonElement).type === 'reset')
+    isResetClicked =
+      event.isTrusted && event.composedPath().some((target) => (target as HTMLButtonElement).type === 'reset')
     if (isResetClicked) setTimeout(() => (isResetClicked = false))
   }
 

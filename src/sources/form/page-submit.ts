@@ -30,7 +30,9 @@ export function watchPageSubmits(outcomes: Outcomes, signal: AbortSignal): void 
   function onEnd({ detail }: CustomEvent<Detail>): void {
     const { xhr, ctx, fetchResponse, success = !detail.formSubmission } = detail
     const succeed = underWay.get(requestOf(detail))
-    const { status = 0, url = '' } = xhr ? { status: xhr.status, url: xhr.responseURL } : (ctx?.response?.raw ?? fetchResponse?.response ?? {})
+    const { status = 0, url = '' } = xhr
+      ? { status: xhr.status, url: xhr.responseURL }
+      : (ctx?.response?.raw ?? fetchResponse?.response ?? {})
     underWay.delete(requestOf(detail))
     if (!succeed || !success || status < 200 || status > 299 || !outcomes.isSuccessAt(url)) return
     succeed()

@@ -28,7 +28,9 @@ const registered = new Set<AnyAdapter>()
  * @example
  * registerAdapter({ selector: 'star-rating', get: (el) => el.stars, set: (el, stars) => { el.stars = stars }, events: ['rate'] })
  */
-export function registerAdapter<Control extends Element = HTMLElement, Value = unknown>(adapter: Adapter<Control, Value>): () => void {
+export function registerAdapter<Control extends Element = HTMLElement, Value = unknown>(
+  adapter: Adapter<Control, Value>,
+): () => void {
   registered.add(adapter)
   return () => void registered.delete(adapter)
 }
@@ -38,9 +40,11 @@ export function checkFieldOptions({ only, exclude, allow, adapters = [] }: Field
   try {
     for (const selector of [only, exclude, allow, ...adapters.flatMap(({ selector, ignore }) => [selector, ignore])]) {
       if (typeof selector === 'string') document.head.matches(selector)
-      else if (selector && typeof selector !== 'function') throw new Error('only, exclude and allow take a selector or a function')
+      else if (selector && typeof selector !== 'function')
+        throw new Error('only, exclude and allow take a selector or a function')
     }
-    if (!adapters.every((adapter) => adapter.selector && 'get' in adapter && 'set' in adapter)) throw new Error('an adapter needs selector, get and set')
+    if (!adapters.every((adapter) => adapter.selector && 'get' in adapter && 'set' in adapter))
+      throw new Error('an adapter needs selector, get and set')
   } catch (cause) {
     throw new KeepError('usage', (cause as Error).message, { cause })
   }
@@ -67,7 +71,8 @@ function kindOf(element: HTMLInputElement, tag: string): ControlKind | undefined
   return (element.getAttribute('contenteditable') ?? 'false') === 'false' ? undefined : 'html'
 }
 
-const labelOf = (element: Element): string | null => element.getAttribute('data-keep-name') || element.getAttribute('name')
+const labelOf = (element: Element): string | null =>
+  element.getAttribute('data-keep-name') || element.getAttribute('name')
 
 export function scan(root: HTMLElement, options: FieldOptions, secretNames: SecretMemory = new Map()): Scan {
   const { only, exclude, allow } = options
@@ -89,9 +94,12 @@ export function scan(root: HTMLElement, options: FieldOptions, secretNames: Secr
 
   function reasonFor(element: HTMLInputElement, name: string, hosts: HTMLElement[], isCustom: boolean): FieldReason {
     const isIn = (filter: FieldFilter): unknown =>
-      typeof filter === 'string' ? element.closest(filter) || hosts.some((host) => host.closest(filter)) : filter(element, name)
+      typeof filter === 'string'
+        ? element.closest(filter) || hosts.some((host) => host.closest(filter))
+        : filter(element, name)
     const inner = isCustom && (element.shadowRoot ?? element).querySelector('input')
-    const secret = everSecret.get(element) ?? secretOf(element) ?? (inner ? secretOf(inner) : undefined) ?? secretNames.get(name)
+    const secret =
+      everSecret.get(element) ?? secretOf(element) ?? (inner ? secretOf(inner) : undefined) ?? secretNames.get(name)
     if (secret) {
       everSecret.set(element, secret)
       secretNames.set(name, secret)
@@ -123,13 +131,19 @@ export function scan(root: HTMLElement, options: FieldOptions, secretNames: Secr
         result.controls.push({ name, element, kind, adapter, reason: reasonFor(element, name, hosts, isCustom) })
       } else if (element.shadowRoot) {
         result.shadowRoots.push(element.shadowRoot)
-        visit(findAll(element.shadowRoot, '*'), [...hosts, element], element === root ? '' : `${nameOf(element, prefix)}/`)
+        visit(
+          findAll(element.shadowRoot, '*'),
+          [...hosts, element],
+          element === root ? '' : `${nameOf(element, prefix)}/`,
+        )
       }
     }
   }
 
   const forms = [root, ...findAll(root, 'form')].filter(isForm).map((form) => attribute(form, 'id'))
-  const tied = findAll(treeOf(root), '[form]').filter((element) => forms.includes(attribute(element, 'form')) && !contains(root, element))
+  const tied = findAll(treeOf(root), '[form]').filter(
+    (element) => forms.includes(attribute(element, 'form')) && !contains(root, element),
+  )
   visit([root, ...findAll(root, '*'), ...tied], [], '')
   return result
 }
@@ -137,6 +151,7 @@ export function scan(root: HTMLElement, options: FieldOptions, secretNames: Secr
 /** The kept controls by field name. */
 export function groupKept(controls: Scanned[]): Map<string, Scanned[]> {
   const groups = new Map<string, Scanned[]>()
-  for (const control of controls) if (isKept(control) && !groups.get(control.name)?.push(control)) groups.set(control.name, [control])
+  for (const control of controls)
+    if (isKept(control) && !groups.get(control.name)?.push(control)) groups.set(control.name, [control])
   return groups
 }

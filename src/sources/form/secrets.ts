@@ -26,7 +26,9 @@ export function secretOf(element: HTMLElement): FieldReason | undefined {
 }
 
 function passesLuhn(digits: string): boolean {
-  const sum = [...digits].reverse().reduce((total, digit, index) => total + (index % 2 ? +digit * 2 - (+digit > 4 ? 9 : 0) : +digit), 0)
+  const sum = [...digits]
+    .reverse()
+    .reduce((total, digit, index) => total + (index % 2 ? +digit * 2 - (+digit > 4 ? 9 : 0) : +digit), 0)
   return sum % 10 === 0
 }
 
@@ -37,7 +39,8 @@ function passesLuhn(digits: string): boolean {
 export function withoutCards(value: unknown, found: Set<string>): unknown {
   if (typeof value === 'string' && value.length < 7) return value
   if (Array.isArray(value)) return value.map((item) => withoutCards(item, found))
-  if (value?.constructor === Object) return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withoutCards(item, found)]))
+  if (value?.constructor === Object)
+    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withoutCards(item, found)]))
   if (typeof value !== 'string') return value
   return value.replace(CANDIDATES, (text) => {
     const digits = text.replace(/\D/g, '')

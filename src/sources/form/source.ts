@@ -28,17 +28,17 @@ export interface FormSource extends Source<FormValues> {
   recheck(): void
 }
 
-export interface FormPage {
+export interface FormPage extends Omit<Reporter, 'changed'> {
   /** Finds what has replaced a root that left the page. */
   findReplacement(): HTMLElement | undefined
   onRescan(): void
 }
 
-export function createFormSource(firstRoot: HTMLElement, options: FormOptions, reporter: Omit<Reporter, 'changed'>, page: FormPage): FormSource {
-  const { signal } = reporter
+export function createFormSource(firstRoot: HTMLElement, options: FormOptions, page: FormPage): FormSource {
+  const { signal } = page
   const ownerDocument = member(firstRoot, 'ownerDocument')
   const view = ownerDocument.defaultView ?? window
-  const connected = { ...reporter } as Reporter
+  const connected = { ...page } as FormPage & Reporter
   const fields = createFields(options, connected)
   const secretNames: SecretMemory = new Map()
   const observer = new MutationObserver(onMutations)
@@ -69,7 +69,8 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, r
     shadowRoots = found.shadowRoots
     byElement = new Map(kept.map((control) => [control.element, control]))
     // A field that was typed into as plain text may since have become a password.
-    for (const name of secretNames.keys()) if (fields.byName.has(name) && !groups.has(name)) connected.changed.erase([name])
+    for (const name of secretNames.keys())
+      if (fields.byName.has(name) && !groups.has(name)) connected.changed.erase([name])
     for (const name of groups.keys()) source.names.add(name)
 
     const types = new Set<string>()
@@ -80,9 +81,14 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, r
     }
     for (const element of subscriptions.keys()) if (!byElement.has(element)) unsubscribe(element)
     for (const { element, adapter } of kept) {
-      if (typeof adapter?.events === 'function' && !subscriptions.has(element)) subscriptions.set(element, adapter.events(element, () => onChange(byElement.get(element))))
+      if (typeof adapter?.events === 'function' && !subscriptions.has(element))
+        subscriptions.set(
+          element,
+          adapter.events(element, () => onChange(byElement.get(element))),
+        )
     }
-    for (const tag of found.undefinedTags) if (!awaitedTags.has(tag) && awaitedTags.add(tag)) customElements.whenDefined(tag).then(() => rescan())
+    for (const tag of found.undefinedTags)
+      if (!awaitedTags.has(tag) && awaitedTags.add(tag)) customElements.whenDefined(tag).then(() => rescan())
     fields.regroup(groups, altered, source.taking)
     page.onRescan()
   }
@@ -102,7 +108,11 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, r
       while (owner && !byElement.has(owner)) owner = member(owner, 'parentNode')
       // What happens inside an editor is its value, not the form's structure.
       if (owner) matters = !!select || (type === 'attributes' && owner === target)
-      else matters = contains(source.root, target) || shadowRoots.some((tree) => tree.contains(target)) || nodes.some((node) => attribute(node, 'form') || findAll(node, '[form]').length)
+      else
+        matters =
+          contains(source.root, target) ||
+          shadowRoots.some((tree) => tree.contains(target)) ||
+          nodes.some((node) => attribute(node, 'form') || findAll(node, '[form]').length)
     }
     if (matters) rescan(altered)
   }
@@ -112,6 +122,17 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, r
   function sweep(except?: Field): void {
     catchUp()
     fields.byName.forEach((field) => field === except || field.isSettling || fields.take(field, source.taking))
+  }
+
+  /**
+   * By the time that an app destroys a keeper, the form may already show the next record. So the last look
+   * is only at fields that can hold typing which no event has announced yet.
+   */
+  function sweepUnannounced(): void {
+    for (const field of fields.byName.values()) {
+      const control = field.controls[0]!
+      if (!control.adapter && !eventsOf(control).includes('input')) fields.take(field, source.taking)
+    }
   }
 
   /** From here on, what scripts set is the result of something that the person did. */
@@ -129,7 +150,9 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, r
     if (!isTrusted) return
     personActs()
     // A date picker sets its field on a click, often with no event.
-    if (type === 'click') setTimeout(() => signal.aborted || sweep())
+    if (type !== 'click') return
+    sweep()
+    setTimeout(() => signal.aborted || sweep())
   }
 
   function awaitPerson(): void {
@@ -145,7 +168,12 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, r
       // a frame hides their actions from us, and tools that act for them imitate the browser's events.
       const { element } = control
       const isFocused = element.matches(':focus-within') && ownerDocument.hasFocus()
-      if (event?.isTrusted ? isFocused || control.kind === 'file' : event?.composed || ownerDocument.activeElement?.localName === 'iframe') personActs(field)
+      if (
+        event?.isTrusted
+          ? isFocused || control.kind === 'file'
+          : event?.composed || ownerDocument.activeElement?.localName === 'iframe'
+      )
+        personActs(field)
     }
     control.event = event
     lastEdited = control.adapter ? undefined : field
@@ -154,7 +182,8 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, r
 
   function onFieldEvent(event: Event): void {
     if (fields.isFilling()) return
-    const control = byElement.get(event.target) ?? byElement.get(event.composedPath().find((target) => byElement.has(target)))
+    const control =
+      byElement.get(event.target) ?? byElement.get(event.composedPath().find((target) => byElement.has(target)))
     if (control && eventsOf(control).includes(event.type)) onChange(control, event)
   }
 
@@ -166,12 +195,14 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, r
     taking: 'baseline',
     sweep,
     awaitPerson,
-    recheck: () => lastEdited && fields.byName.get(lastEdited.name) === lastEdited && fields.take(lastEdited, source.taking),
+    recheck: () =>
+      lastEdited && fields.byName.get(lastEdited.name) === lastEdited && fields.take(lastEdited, source.taking),
     parts: true,
     indivisible: (path) => path.length > 0,
 
     capture() {
-      if (!fields.isFilling()) sweep()
+      if (signal.aborted) sweepUnannounced()
+      else if (!fields.isFilling()) sweep()
       // With no prototype, any name is safe and thousands of them are quick.
       const values: FormValues = Object.create(null)
       fields.byName.forEach(({ name, value }) => (values[name] = value))
@@ -188,7 +219,10 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, r
         if (field.controls[0]!.element.dispatchEvent(event)) values.set(field, detail.value)
       })
       if (source.taking === 'baseline') {
-        poll ??= setInterval(() => fields.byName.forEach((field) => field.isDraft && fields.take(field, source.taking)), FILL_POLL)
+        poll ??= setInterval(
+          () => fields.byName.forEach((field) => field.isDraft && fields.take(field, source.taking)),
+          FILL_POLL,
+        )
       }
       return fields.fill(values)
     },

@@ -30,7 +30,11 @@ export function readForm(target: string | Element, options: FieldOptions = {}): 
  * @example
  * await fillForm('#shipping', { city: 'Oslo', express: true })
  */
-export async function fillForm(target: string | Element, values: FormValues, options: FieldOptions = {}): Promise<void> {
+export async function fillForm(
+  target: string | Element,
+  values: FormValues,
+  options: FieldOptions = {},
+): Promise<void> {
   const groups = groupKept(scan(findRoot(target), options).controls)
   await Promise.all(
     Array.from(groups, async ([name, controls]) => {

@@ -26,7 +26,7 @@ export interface Adapter<Control extends Element = HTMLElement, Value = unknown>
 export type AnyAdapter = Omit<Adapter<never, never>, 'get'> & { get(element: never, event?: CustomEvent): unknown }
 
 /** A CSS selector, which a field or one of its ancestors must match, or a test. */
-export type FieldFilter = string | ((element: HTMLElement, name: string) => boolean)
+export type FieldFilter = string | ((element: HTMLElement, name: string) => unknown)
 
 /** Which fields count, and how they are read. */
 export interface FieldOptions {
