@@ -1,6 +1,6 @@
-import { keepForm } from 'keepstate'
+import { autosave, fillForm, keepForm, undo, versions } from 'keepstate'
+import 'keepstate/elements'
 import Quill from 'quill'
-import { showStatus } from './status.js'
 
 const find = (selector) => document.querySelector(selector)
 const jobs = find('#jobs')
@@ -45,10 +45,50 @@ const letter = {
   },
 }
 
-const keeper = keepForm('#application', { adapters: [letter], on: { restore: matchJobs } })
-showStatus(keeper)
+// What the server has is the baseline. Only what it lacks is kept on this device.
+const record = JSON.parse(find('#record').textContent)
+matchJobs(record)
+fillForm('#application', record, { adapters: [letter] })
+
+const keeper = keepForm('#application', {
+  adapters: [letter],
+  restore: find('#ask').checked ? 'offer' : 'auto',
+  on: { restore: matchJobs },
+})
+
+const cut = find('#cut')
+cut.onchange = () => dispatchEvent(new Event(cut.checked ? 'offline' : 'online'))
+
+autosave(keeper, {
+  // The attachment stays on this device until the form is sent.
+  exclude: ['cv'],
+  isOnline: () => navigator.onLine && !cut.checked,
+  save: (changes, { signal }) => fetch('/record', { method: 'PATCH', body: JSON.stringify(changes), signal }),
+})
+
+const steps = undo(keeper, { keys: true, persist: true })
+find('#undo').onclick = steps.undo
+find('#redo').onclick = steps.redo
+steps.subscribe(({ canUndo, canRedo }) => {
+  find('#undo').disabled = !canUndo
+  find('#redo').disabled = !canRedo
+})
+
+const saved = versions(keeper, { interval: 60_000 })
+const say = (...nodes) => find('#shared').replaceChildren(...nodes)
+
+find('#share').onclick = async () => {
+  const href = `/#${await saved.exportString()}`
+  say(Object.assign(document.createElement('a'), { href, target: '_blank', textContent: 'Open or copy this link' }))
+}
+
+if (location.hash) {
+  const shared = location.hash.slice(1)
+  history.replaceState(null, '', '/')
+  saved.import(shared, { name: 'From a link' }).then(
+    () => say('The link is now a version, to compare or restore.'),
+    (error) => say(error.message),
+  )
+}
 
 find('#reload').onclick = () => location.reload()
-find('#recover').onclick = async () => {
-  find('#recovered').textContent = (await keeper.recover()) ? 'Your draft is back.' : 'There is nothing to bring back.'
-}

@@ -1,7 +1,8 @@
 // Serves the demo on loopback, built from the library's source. PORT chooses the port; 0 takes a free one.
 import { readFile } from 'node:fs/promises'
 import { createServer } from 'node:http'
-import { extname, join } from 'node:path'
+import { basename, extname, join } from 'node:path'
+import { json } from 'node:stream/consumers'
 import { context } from 'esbuild'
 
 const TYPES = { '.html': 'text/html; charset=utf-8', '.js': 'text/javascript', '.css': 'text/css' }
@@ -10,7 +11,7 @@ const PAGES = { '/': 'index.html', '/thanks': 'thanks.html' }
 const builder = await context({
   absWorkingDir: import.meta.dirname,
   entryPoints: ['app.js', 'style.css'],
-  alias: { keepstate: '../src/index.ts' },
+  alias: { keepstate: '../src/index.ts', 'keepstate/elements': '../src/elements/index.ts' },
   outdir: '/',
   format: 'esm',
   bundle: true,
@@ -19,17 +20,31 @@ const builder = await context({
 })
 let built = await builder.rebuild()
 
+// The one application that this server holds, until it is sent or the server stops.
+let record = {}
+
+async function render(page) {
+  built = await builder.rebuild()
+  const html = await readFile(join(import.meta.dirname, page), 'utf8')
+  return html.replace(/(?<=id="record">)[^<]*/, () => JSON.stringify(record).replaceAll('<', '\\u003c'))
+}
+
 async function answer(request, response) {
   const { pathname } = new URL(request.url, 'http://localhost')
+  if (request.method === 'PATCH' && pathname === '/record') {
+    record = { ...record, ...(await json(request)) }
+    // Slow enough to watch.
+    return setTimeout(() => response.writeHead(204).end(), 300)
+  }
   if (request.method === 'POST' && pathname === '/apply') {
     // The application goes nowhere. The redirect is what tells keepstate that it was accepted.
+    record = {}
     return request.resume().on('end', () => response.writeHead(303, { location: '/thanks' }).end())
   }
   const page = Object.hasOwn(PAGES, pathname) && PAGES[pathname]
-  if (page) built = await builder.rebuild()
   const body = page
-    ? await readFile(join(import.meta.dirname, page))
-    : built.outputFiles.find(({ path }) => path.replace(/^\w:\\/, '/') === pathname)?.contents
+    ? await render(page)
+    : built.outputFiles.find(({ path }) => `/${basename(path)}` === pathname)?.contents
   response.writeHead(body ? 200 : 404, { 'content-type': TYPES[extname(page || pathname)] ?? 'text/plain' }).end(body)
 }
 

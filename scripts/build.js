@@ -13,7 +13,7 @@ rmSync(join(root, 'dist'), { recursive: true, force: true })
 execFileSync(process.execPath, [compiler], { cwd: root, stdio: 'inherit' })
 await build({
   absWorkingDir: root,
-  entryPoints: ['dist/index.js'],
+  entryPoints: ['dist/script-tag.js'],
   outfile: 'dist/keepstate.global.js',
   format: 'iife',
   globalName: 'keepstate',

@@ -1,7 +1,7 @@
 // Work on saved documents, whether or not a keeper has them open.
 import { KeepError, toKeepError } from './core/errors.js'
 import { deadlines } from './core/expiry.js'
-import { isReadable, lastEdit, matches, type Store } from './core/store.js'
+import { ASIDE, isReadable, lastEdit, matches, type Store } from './core/store.js'
 import { broadcast, enginesOf, forgetIn, inSession, knownStores, SENT_PREFIX, TAB_ITEM } from './page/tabs.js'
 import { indexedDbStore } from './stores/indexed-db.js'
 import { findItems, PREFIX, removeItems } from './stores/web-items.js'
@@ -33,7 +33,7 @@ export async function listDocuments(options: DocumentsOptions = {}): Promise<Sav
   const documents: SavedDocument[] = []
   try {
     for (const document of await store.list()) {
-      if (!matches(toFilter(options), document)) continue
+      if (!matches(toFilter(options), document) || document.key.includes(ASIDE)) continue
       const found = await store.read(document)
       const deadline = deadlines(found)
       const entries = found.filter(isReadable).filter((entry) => !entry.dropped && deadline(entry) > Date.now())

@@ -1,4 +1,4 @@
-import type { Context, Host } from './core/context.js'
+import type { Context } from './core/context.js'
 import { KeepError } from './core/errors.js'
 import { sweep } from './core/expiry.js'
 import { createEngine, type Engine } from './core/keeper.js'
@@ -42,23 +42,14 @@ function overlaps({ context }: Engine, other: Engine): boolean {
 }
 
 /** Makes a keeper on this page, which does nothing until it is started. */
-export function createKeeper(
-  source: Source<unknown>,
-  options: KeepOptions<unknown>,
-  moments?: Pick<Host, 'onRead' | 'onCommit' | 'onEnd'>,
-): Engine {
+export function createKeeper(source: Source<unknown>, options: KeepOptions<unknown>): Engine {
   checkUsage(source, options)
   const store = options.store ?? indexedDbStore()
   const document = { scope: String(options.scope ?? ''), key: options.key }
-  const engine: Engine = createEngine(source, options, {
-    store,
-    document,
-    ...moments,
-    tab: tabId(),
-    onConflict: rememberTab,
-    announce: () => announce(engine),
-    onEnd() {
-      moments?.onEnd()
+  const engine = createEngine(source, options, { store, document, tab: tabId(), rememberTab })
+  engine.context.observers.add({
+    committed: () => announce(engine),
+    ending() {
       engines.delete(engine)
       for (const other of enginesOf(document, store)) other.context.problems.pass('clash')
     },

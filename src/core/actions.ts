@@ -5,10 +5,10 @@ import type { Loader } from './loader.js'
 import { COVERED } from './merge.js'
 import type { Mirror } from './mirror.js'
 import { touches } from './paths.js'
-import { createSlot, intended, type Slot, slotAt, slotsIn, valueOf } from './slots.js'
+import { BRANCH, createSlot, intended, type Slot, slotAt, slotsIn, valueOf } from './slots.js'
 import { quietly, type Steps, wait } from './steps.js'
 import { isDraft, isReadable, lastEdit, type StoredEntry } from './store.js'
-import type { Keeper } from './types.js'
+import type { Entry, Keeper } from './types.js'
 import { ABSENT, equal } from './values.js'
 import type { Writer } from './writer.js'
 
@@ -16,7 +16,7 @@ type Actions = Pick<
   Keeper<unknown>,
   'peek' | 'restore' | 'discard' | 'set' | 'rebase' | 'resolve' | 'clear' | 'recover'
 > &
-  Pick<Engine, 'drop' | 'forget'>
+  Pick<Engine, 'change' | 'drop' | 'forget'>
 
 export function createActions(
   context: Context,
@@ -28,7 +28,6 @@ export function createActions(
   const { host, ledger, overlay, shape, problems } = context
   const { root, admitted } = overlay
 
-  /** Changes the entries, shows the result and commits just that change, whenever saving is due otherwise. */
   function* change(prepare: () => StoredEntry[] | void): Steps {
     let writing: Promise<unknown> | undefined
     try {
@@ -52,6 +51,7 @@ export function createActions(
       change(() => {
         ledger.wipe()
         slotsIn(root).forEach(reset)
+        context.observers.forEach((observer) => observer.erased?.([]))
       }),
     )
   }
@@ -72,13 +72,19 @@ export function createActions(
       ),
     )
 
+  /** The values as entries, less the objects that are there already and must keep their other keys. */
+  const toMerge = (values: unknown): Entry[] =>
+    shape
+      .compare(createSlot(), values, 'screen', mirror.refuse)
+      .filter(({ path, value }) => value !== BRANCH || !equal(value, slotAt(root, path).screen))
+
   function* erase(): Steps {
     yield* wait(host.store.erase(host.document))
   }
 
   function* recover(): Steps<boolean> {
     yield loader.ready
-    const dropped = [...ledger.live].filter((entry) => entry.dropped)
+    const dropped = [...ledger.live].filter((entry) => entry.dropped && !entry.accepted)
     const last = lastEdit(dropped)
     const first = setDropped(
       dropped.filter(({ at }) => at === last),
@@ -91,10 +97,11 @@ export function createActions(
   }
 
   return {
+    change,
     drop: (entries) => drop(() => entries),
     recover: () => quietly(recover()),
     restore: (asked) => quietly(loader.restore({ only: asked?.only })),
-    set: (values) => quietly(context.isEnded ? wait(undefined) : mirror.enter(values)),
+    set: (values) => quietly(context.isEnded ? wait(undefined) : mirror.enter(() => toMerge(values))),
     forget: () => wipe((slot) => (slot.shown = COVERED)),
 
     clear() {

@@ -1,13 +1,17 @@
 // What a loaded entry goes through before it may be shown. An entry that fails stays in the store.
+import type { StandardSchemaV1 } from '@standard-schema/spec'
 import type { Context } from './context.js'
 import { KeepError, toKeepError } from './errors.js'
 import { layersOf, rewrite } from './events.js'
 import type { Mirror } from './mirror.js'
-import { startsWith } from './paths.js'
+import { overlap } from './paths.js'
 import { valueOf } from './slots.js'
 import { handled, type Steps, wait } from './steps.js'
 import { isNewer, isReadable, isRemoval, lastEdit, type StoredEntry } from './store.js'
 import type { Writer } from './writer.js'
+
+export const issuePath = ({ path = [] }: StandardSchemaV1.Issue): string[] =>
+  path.map((step) => String(typeof step === 'object' ? step.key : step))
 
 /** Returns steps that give the loaded entries which are sound and not yet admitted. */
 export function createChecks(
@@ -75,9 +79,9 @@ export function createChecks(
       const entries = [...layer.values()]
       const { issues = [] } = yield* wait(schema!['~standard'].validate(shape.lay(yield* mirror.look(), entries)))
       for (const issue of issues) {
-        const path = (issue.path ?? []).map((step) => String(typeof step === 'object' ? step.key : step))
+        const path = issuePath(issue)
         for (const entry of entries) {
-          if (!startsWith(path, entry.path) && !startsWith(entry.path, path)) continue
+          if (!overlap(path, entry.path)) continue
           sound.delete(entry)
           problem = new KeepError('invalid', issue.message, { path, cause: issues })
         }

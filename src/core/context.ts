@@ -3,8 +3,9 @@ import type { Ledger } from './ledger.js'
 import type { Overlay } from './overlay.js'
 import type { Problems } from './problems.js'
 import type { Shape } from './shape.js'
+import type { Change } from './slots.js'
 import type { DocumentId, Store } from './store.js'
-import type { KeepOptions, Source } from './types.js'
+import type { KeepOptions, Path, Source } from './types.js'
 
 /** What a keeper needs from where it runs. */
 export interface Host {
@@ -12,14 +13,27 @@ export interface Host {
   document: DocumentId
   /** Names this tab, so that its side of a conflict stays on its screen. */
   tab: string
-  onConflict(): void
-  /** Tells other keepers of this document that it changed. */
-  announce(): void
-  /** Runs as the keeper is destroyed, before its last capture. */
-  onEnd(): void
-  /** Runs after each read, before anything of it is shown. */
-  onRead?(): void
-  onCommit?(): void
+  /** Makes that name outlast a reload. */
+  rememberTab(): void
+}
+
+/** How the page, a built-in source or an add-on follows a keeper from the inside. */
+export interface Observer {
+  /** Edits are about to be taken, so each slot still has what it showed before. */
+  editing?(changes: Change[], isByApp?: boolean): void
+  /** A draft is about to be restored because the app asked for it. */
+  restoring?(changes: Change[]): void
+  /** The document has been read, and nothing of it is shown yet. */
+  read?(): void
+  /** Anything may have changed: entries, baselines, conflicts. */
+  recounted?(): void
+  committed?(): void
+  /** The status may have changed. */
+  published?(): void
+  /** What was saved at and below a path is erased, and must be kept nowhere else. */
+  erased?(path: Path): void
+  /** The keeper is being destroyed, and has yet to take its last look. */
+  ending?(): void
 }
 
 /** What the parts of one keeper share. */
@@ -32,8 +46,11 @@ export interface Context {
   readonly overlay: Overlay
   readonly events: Events
   readonly problems: Problems
+  readonly observers: Set<Observer>
   /** Whether the keeper is destroyed, and must leave the source alone. */
   isEnded: boolean
+  /** Whether the baseline is what a server has accepted, so that only an edit may leave it. */
+  hasServer?: boolean
   /** Tells subscribers the status, if it changed. */
   publish(): void
 }

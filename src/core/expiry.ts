@@ -1,4 +1,4 @@
-import { type DocumentId, type Found, isNewer, isReadable, type Store, type StoredEntry } from './store.js'
+import { type DocumentId, type Found, isNewer, isReadable, LASTING, type Store, type StoredEntry } from './store.js'
 import { DAY } from './timers.js'
 
 /** When each entry ends. A document ends as one, `ttl` after its last edit; what was dropped, within a day. */
@@ -15,7 +15,7 @@ export function deadlines(found: Found[], ttl?: number): (entry: Found) => numbe
 /** Erases what has expired in documents that no keeper has open. */
 export async function sweep(store: Store, isOpen: (document: DocumentId) => boolean): Promise<void> {
   for (const document of await store.list()) {
-    if (isOpen(document)) continue
+    if (isOpen(document) || document.key.includes(LASTING)) continue
     const found = await store.read(document)
     const deadline = deadlines(found)
     const expired = found.filter((entry) => deadline(entry) <= Date.now()).map(({ id }) => id)

@@ -2,12 +2,12 @@
 // entry in the ledger's outbox, and the writer commits it.
 import { createActions } from './actions.js'
 import { findConflicts } from './conflicts.js'
-import type { Context, Host } from './context.js'
-import { toKeepError } from './errors.js'
+import type { Context, Host, Observer } from './context.js'
+import { KeepError, toKeepError } from './errors.js'
 import { createEvents } from './events.js'
 import { createLedger } from './ledger.js'
-import { createLoader } from './loader.js'
-import { createMirror } from './mirror.js'
+import { createLoader, type Loader } from './loader.js'
+import { createMirror, type Mirror } from './mirror.js'
 import { createOverlay } from './overlay.js'
 import { startsWith, touches } from './paths.js'
 import { createProblems } from './problems.js'
@@ -21,11 +21,17 @@ import type { Changed, Conflict, Keeper, KeepOptions, Source, Status } from './t
 import { ABSENT, equal } from './values.js'
 import { createWriter } from './writer.js'
 
-/** A keeper with the handles that the page and built-in sources use. */
+/** A keeper with the handles that the page, built-in sources and add-ons use. */
 export interface Engine {
   keeper: Keeper<unknown>
   context: Context
+  mirror: Mirror
+  loader: Loader
   start(): void
+  /** Whether the source has said that it changed, and has yet to be captured. */
+  isLookDue(): boolean
+  /** Captures, lets `prepare` change the entries, shows the result, and commits just that change. */
+  change(prepare: () => StoredEntry[] | void): Steps
   /** Reads the document again. Unless it is `routine`, another writer is known to have been at it. */
   refresh(routine?: boolean): void
   /** Takes a last look and saves, if saving is automatic. */
@@ -34,6 +40,15 @@ export interface Engine {
   forget(): Promise<void>
   /** Drops entries recoverably, unless they have been replaced since. */
   drop(entries: StoredEntry[]): Promise<void>
+}
+
+// By a member rather than by the keeper, as sources and frameworks hand out copies and proxies of it.
+const engines = new WeakMap<object, Engine>()
+
+export function engineOf(keeper: { ready: object }): Engine {
+  const engine = engines.get(keeper?.ready)
+  if (!engine) throw new KeepError('usage', 'this needs a keeper from keep or keepForm')
+  return engine
 }
 
 export function createEngine(source: Source<unknown>, options: KeepOptions<unknown>, host: Host): Engine {
@@ -53,58 +68,70 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
   let ending: Promise<void> | undefined
   let stops: unknown[] = []
 
-  const publish = (): void => status.publish()
+  const publish = (): void => {
+    status.publish()
+    observers.forEach((observer) => observer.published?.())
+  }
   const shape = createShape(options, source)
   const problems = createProblems(onError, publish)
   const ledger = createLedger(store, document, version)
   const overlay = createOverlay(ledger, { version, tab: host.tab, ttl: ttl! < Infinity ? ttl : undefined })
   const events = createEvents(options.on, shape, problems)
-  const context: Context = { host, source, options, shape, ledger, overlay, events, problems, publish, isEnded: false }
+  const observers = new Set<Observer>()
+  const context: Context = {
+    host,
+    source,
+    options,
+    shape,
+    ledger,
+    overlay,
+    events,
+    problems,
+    observers,
+    publish,
+    isEnded: false,
+  }
   const mirror = createMirror(context, edited, adopted)
   const writer = createWriter(context, committed)
   const loader = createLoader(context, mirror, writer, loaded)
-  const { drop, forget, ...actions } = createActions(context, mirror, writer, loader, recount)
+  const { change, drop, forget, ...actions } = createActions(context, mirror, writer, loader, recount)
   const scheduler = createScheduler(options, writeNew)
   const status = createObservable(currentStatus, problems.call)
 
   function currentStatus(): Status {
     const dirty = looks > 0 || ledger.outbox.size > 0
     const error = problems.latest()
-    const saving = ledger.sending.size ? 'saving' : !dirty ? (savedAt ? 'saved' : 'idle') : error ? 'error' : 'pending'
-    const phase = context.isEnded
-      ? 'destroyed'
-      : loader.isLoading()
-        ? 'loading'
-        : isPaused
-          ? 'paused'
-          : isOffered
-            ? 'offered'
-            : saving
-    return {
-      phase: phase === 'idle' && error ? 'error' : phase,
-      dirty,
-      savedAt: savedAt || undefined,
-      error,
-      conflicts,
-    }
+    return { phase: phaseOf(dirty, error), dirty, savedAt: savedAt || undefined, error, conflicts }
+  }
+
+  function phaseOf(dirty: boolean, error: unknown): Status['phase'] {
+    if (context.isEnded) return 'destroyed'
+    if (loader.isLoading()) return 'loading'
+    if (isPaused) return 'paused'
+    if (isOffered) return 'offered'
+    if (ledger.sending.size) return 'saving'
+    if (savedAt && !dirty) return 'saved'
+    return error ? 'error' : dirty ? 'pending' : 'idle'
   }
 
   /** Works out the parts of the status that take a pass over the whole document. */
   function recount(): void {
     const found = findConflicts(context)
     if (!equal(found, conflicts)) conflicts = found
-    if (found.length) host.onConflict()
+    if (found.length) host.rememberTab()
     savedAt = lastEdit([...ledger.stored.values()].filter(isReadable).filter(isDraft))
     const draft = options.restore === 'offer' && loader.held().length ? actions.peek() : undefined
     // Put off, so that a listener has the keeper to answer with even if the store is synchronous.
     if (draft?.changes.length && !isOffered) queueMicrotask(() => events.emit('offer', loader.held(), draft))
     isOffered = !!draft?.changes.length
+    observers.forEach((observer) => observer.recounted?.())
     publish()
   }
 
-  function edited(changes: Change[]): void {
+  function edited(changes: Change[], isByApp?: boolean): void {
     if (!changes.length) return
     hasEdits = true
+    observers.forEach((observer) => observer.editing?.(changes, isByApp))
     for (const { slot, value } of changes) overlay.edit(slot, value)
     events.emit('change', changes)
     if (conflicts.length) recount()
@@ -141,8 +168,7 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
       hasEdits = false
       recount()
     }
-    host.announce()
-    host.onCommit?.()
+    observers.forEach((observer) => observer.committed?.())
     events.emit('save', edits)
   }
 
@@ -197,9 +223,10 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
     for (const slot of slotsIn(slotAt(overlay.root, path))) slot.next = slot.shown
     problems.report(path[0], toKeepError(error, 'callback', path))
   }
-  changed.erase = (path) => {
-    overlay.withdraw([...ledger.live].filter((entry) => startsWith(entry.path, path)))
+  changed.erase = (path, past) => {
+    overlay.withdraw([...ledger.live].filter((entry) => startsWith(entry.path, path) && (!past || entry.dropped)))
     writer.write(isRemoval)
+    observers.forEach((observer) => observer.erased?.(path))
   }
 
   function refresh(routine?: boolean): void {
@@ -215,7 +242,7 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
 
   function destroy(): Promise<void> {
     if (ending) return ending
-    host.onEnd()
+    observers.forEach((observer) => observer.ending?.())
     ending = flush()
     context.isEnded = true
     scheduler.cancel()
@@ -262,5 +289,19 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
     loader.refresh()
   }
 
-  return { keeper, context, start, refresh, flush, forget, drop }
+  const engine = {
+    keeper,
+    context,
+    mirror,
+    loader,
+    start,
+    refresh,
+    flush,
+    forget,
+    drop,
+    change,
+    isLookDue: () => looks > 0,
+  }
+  engines.set(keeper.ready, engine)
+  return engine
 }

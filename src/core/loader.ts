@@ -31,6 +31,8 @@ export interface Loader {
   held(): StoredEntry[]
   /** Loads in the background. Calls during a load share one more. */
   refresh(routine?: boolean): void
+  /** Loads now, as when another tab has written. */
+  load(): Steps
   /** Loads, and restores the saved entries over what is on screen. */
   restore(request: Request): Steps
   /** Makes sure of a load by the time that this entry may expire. */
@@ -39,7 +41,7 @@ export interface Loader {
 }
 
 export function createLoader(context: Context, mirror: Mirror, writer: Writer, loaded: () => void): Loader {
-  const { host, options, ledger, overlay, events, problems } = context
+  const { observers, options, ledger, overlay, events, problems } = context
   const check = createChecks(context, mirror, writer)
   const lane = createLane()
   let isLoading = true
@@ -128,7 +130,7 @@ export function createLoader(context: Context, mirror: Mirror, writer: Writer, l
     }
     if (context.isEnded) return
     expire()
-    host.onRead?.()
+    observers.forEach((observer) => observer.read?.())
     if (follows) {
       held = yield* problems.watch(check, 'callback', check())
       if (asked && !asked.only) isHolding = false
@@ -169,6 +171,10 @@ export function createLoader(context: Context, mirror: Mirror, writer: Writer, l
     isLoading: () => isLoading,
     hasLoaded: () => hasLoaded,
     restore: attempt,
+    load() {
+      hasNews = true
+      return attempt()
+    },
     watchExpiry: (entry) => refreshBy(entry.at + Math.min(options.ttl ?? Infinity, entry.dropped ? DAY : Infinity)),
     held: () => (held = held.filter((entry) => ledger.live.has(entry) && !overlay.admitted.has(entry))),
 

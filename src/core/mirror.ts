@@ -3,10 +3,10 @@
 import type { Context } from './context.js'
 import type { KeepError } from './errors.js'
 import { pathKey, startsWith } from './paths.js'
-import { BRANCH, type Change, childOf, createSlot, intended, type Slot, slotAt, slotsIn } from './slots.js'
+import { BRANCH, type Change, childOf, intended, type Slot, slotAt, slotsIn } from './slots.js'
 import { createLane, type Steps, wait } from './steps.js'
 import type { StoredEntry } from './store.js'
-import type { Path } from './types.js'
+import type { Entry, Path } from './types.js'
 import { ABSENT, equal } from './values.js'
 
 export interface Mirror {
@@ -23,12 +23,16 @@ export interface Mirror {
    * that must win. `again` picks slots to restore even if the source is thought to show them.
    */
   show(prepare?: () => StoredEntry[] | void, again?: (slot: Slot) => unknown): Steps
-  /** Restores some values as though the person had entered them. */
-  enter(values: unknown): Steps
+  /** Captures, and restores the entries that `pick` then gives as though the person had entered them. */
+  enter(pick: () => Entry[]): Steps
   refuse(error: KeepError): void
 }
 
-export function createMirror(context: Context, edited: (changes: Change[]) => void, adopted: () => void): Mirror {
+export function createMirror(
+  context: Context,
+  edited: (changes: Change[], isByApp?: boolean) => void,
+  adopted: () => void,
+): Mirror {
   const { source, shape, overlay, problems, events } = context
   const { root } = overlay
   // A capture must not overlap a restore, or it would take the old values for edits.
@@ -84,7 +88,7 @@ export function createMirror(context: Context, edited: (changes: Change[]) => vo
     return state
   }
 
-  function apply(state: unknown, changes: Change[]): unknown {
+  function apply(state: unknown, changes: Entry[]): unknown {
     mirror.isRestoring = true
     try {
       return (
@@ -108,6 +112,7 @@ export function createMirror(context: Context, edited: (changes: Change[]) => vo
     const state = context.isEnded || (yield* capture())
     const changes = overlay.plan(prepare?.(), again)
     if (context.isEnded) return
+    if (again) context.observers.forEach((observer) => observer.restoring?.(changes))
     const restored = apply(state, changes)
     yield* wait(restored)
     for (const slot of slotsIn(root)) slot.shown = slot.next
@@ -115,16 +120,10 @@ export function createMirror(context: Context, edited: (changes: Change[]) => vo
     events.emit('restore', changes)
   }
 
-  function* enter(values: unknown): Steps {
+  function* enter(pick: () => Entry[]): Steps {
     const state = yield* capture()
-    const changes = shape.compare(createSlot(), values, 'screen', refuse)
-    yield* wait(
-      apply(
-        state,
-        changes.filter(({ path, value }) => value !== BRANCH || !equal(value, slotAt(root, path).screen)),
-      ),
-    )
-    yield* capture()
+    yield* wait(apply(state, pick()))
+    yield* capture((changes) => edited(changes, true))
   }
 
   const mirror: Mirror = {
@@ -132,7 +131,7 @@ export function createMirror(context: Context, edited: (changes: Change[]) => vo
     refuse,
     look: () => inLane(capture()),
     show: (prepare, again) => inLane(show(prepare, again)),
-    enter: (values) => inLane(enter(values)),
+    enter: (pick) => inLane(enter(pick)),
 
     take(path, value) {
       reports++

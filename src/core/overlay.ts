@@ -40,10 +40,13 @@ export function createOverlay(
     // after a rejected submit, must not put the draft in conflict with the blank page that it began on.
     const today = fingerprint(slot.base)
     const fields: NewEntry = { path, version, ttl, tab, at: Date.now(), base: [seen[0]?.base[0] ?? today, today] }
+    // So do the last values that were sent to a server, as their replies may never come.
+    if (slot.sent !== undefined)
+      fields.base.push(...[...new Set([...(seen[0]?.base.slice(2) ?? []), slot.sent])].slice(-8))
     if (value === ABSENT) fields.removed = true
     else fields.value = value
     // A key that came and went needs no record.
-    const isMoot = value === ABSENT && slot.base === ABSENT
+    const isMoot = value === ABSENT && slot.base === ABSENT && slot.sent === undefined
     const entry = ledger.add(isMoot ? undefined : fields, seen)
     slot.shown = slot.next = isMoot ? undefined : entry
     if (!isMoot) unseen.push(entry)

@@ -29,7 +29,7 @@ type MemberAt<State, Key> = State extends object
     : unknown
   : never
 
-type ValueAt<State, Dotted> = Dotted extends `${infer Key}.${infer Rest}`
+export type ValueAt<State, Dotted> = Dotted extends `${infer Key}.${infer Rest}`
   ? ValueAt<MemberAt<State, Key>, Rest>
   : MemberAt<State, Dotted>
 

@@ -5,6 +5,8 @@ export const pathKey = (path: Path): string => JSON.stringify(path)
 
 export const startsWith = (path: Path, prefix: Path): boolean => prefix.every((key, depth) => key === path[depth])
 
+export const overlap = (left: Path, right: Path): boolean => startsWith(left, right) || startsWith(right, left)
+
 /** How many segments a path goes beyond a dotted pattern: negative if it stops short, NaN if it goes elsewhere. */
 export function beyond(path: Path, pattern: string): number {
   const keys = path.flatMap((key) => key.split('.'))

@@ -33,6 +33,8 @@ export interface StoredEntry extends Entry {
   replaces: string[]
   /** Set on what is kept only for `recover()`. */
   dropped?: boolean
+  /** Set, with `dropped`, on the note to other tabs that a server has accepted this value. */
+  accepted?: boolean
   /** Set on what is no edit, and is stored only because of the `whole` option. */
   untouched?: boolean
 }
@@ -67,6 +69,12 @@ export interface Store {
   /** Identifies the store to other tabs, so that `forget({ store })` reaches their keepers of it and no others. */
   name?: string
 }
+
+/** What follows this in a key names data that an add-on keeps beside the document. */
+export const ASIDE = '\u001f'
+
+/** What begins the name of such data if it never expires, so that a sweep need not read it. */
+export const LASTING = `${ASIDE}+`
 
 export const matches = ({ scope, key }: DocumentFilter, document: DocumentId): boolean =>
   (scope ?? document.scope) === document.scope && (key ?? document.key) === document.key

@@ -9,8 +9,9 @@ export function later(task: () => void, delay: number): Timer {
   return timer
 }
 
-/** The retry policy: from 0.1 s, doubling to 10 s, less up to half at random so that tabs fall out of step. */
-export const retryDelay = (failures: number): number => Math.min(100 * 2 ** failures, 10_000) * (1 - Math.random() / 2)
+/** The retry policy: from `first`, doubling to `longest`, less up to half at random so that tabs fall out of step. */
+export const retryDelay = (failures: number, first = 100, longest = 10_000): number =>
+  Math.min(first * 2 ** failures, longest) * (1 - Math.random() / 2)
 
 export interface Timing {
   /** Saves once edits have paused for this long, instead of at once. */

@@ -31,8 +31,8 @@ export interface Changed {
   baseline(path: Path, value: unknown): void
   /** The source could not show what it was given for this path, so no edit may replace that. */
   failed(path: Path, error: unknown): void
-  /** This path turned out to hold a secret, so what was saved of it is erased. */
-  erase(path: Path): void
+  /** This path turned out to hold a secret, so what was saved of it is erased, or just its `past` values. */
+  erase(path: Path, past?: boolean): void
 }
 
 /**
@@ -51,6 +51,8 @@ export interface Source<State> {
   parts?: boolean
   /** Says which plain objects are saved as one entry, instead of being split into paths. */
   indivisible?(path: Path): boolean
+  /** Values that are never stored, but that `autosave` shows to `save`. It passes on its `allow` option. */
+  unstored?(allow: never): object
 }
 
 /** Two values for one path. `mine` is on screen. */

@@ -34,11 +34,12 @@ function membersOf(value: object): ArrayLike<unknown> | undefined {
   if (kind.endsWith('Array')) return value as unknown[]
   if (kind === 'Map' || kind === 'Set') return [...(value as Set<unknown>)]
   if (kind === 'Date') return [+value]
+  if (kind === 'File') return ['name', 'size', 'type', 'lastModified'].map((key) => (value as Plain)[key])
   if (kind === 'RegExp') return [String(value)]
   return kind === 'ArrayBuffer' ? new Uint8Array(value as ArrayBuffer) : undefined
 }
 
-/** Structural equality. Files and blobs are equal only to themselves. */
+/** Structural equality. Files are compared by their description, and other blobs equal only themselves. */
 export function equal(left: unknown, right: unknown, compared?: Map<unknown, unknown>): boolean {
   if (Object.is(left, right) || (compared?.has(left) && compared.get(left) === right)) return true
   if (!isObject(left) || !isObject(right) || kindOf(left) !== kindOf(right)) return false

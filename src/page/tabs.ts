@@ -41,7 +41,7 @@ export function inSession<Result>(task: (storage: Storage) => Result): Result | 
 
 export const tabId = (): string => (tab ??= inSession((storage) => storage.getItem(TAB_ITEM)) ?? randomId())
 
-/** Makes this tab's id outlast a reload. Only a conflict needs that, so nothing is written before. */
+/** Makes this tab's id outlast a reload. Only a conflict or a lasting undo history needs that, so nothing is written before. */
 export const rememberTab = (): void => inSession((storage) => storage.setItem(TAB_ITEM, tabId()))
 
 /** Has keepers erase what they know. One with a scope then ends, as its user has gone. */
@@ -109,7 +109,13 @@ function onLifecycle({ type, persisted }: Event & { persisted?: boolean }): void
   }
 }
 
+/** Called when a keeper or an add-on starts, for elements that wait for theirs. */
+export const startListeners = new Set<() => void>()
+
+export const announceStart = (): void => startListeners.forEach((listener) => queueMicrotask(listener))
+
 export function join(engine: Engine): void {
+  announceStart()
   engines.add(engine)
   usedStores = [...new Set([...knownStores(), engine.context.host.store])].map((store) => new WeakRef(store))
   if (!globalThis.document?.defaultView) return

@@ -10,7 +10,7 @@ export interface RichCodec {
 }
 
 /** Whether a value comes back the same from JSON. */
-export function isJson({ value, removed }: StoredEntry): boolean {
+export function isJson({ value, removed }: Pick<StoredEntry, 'value' | 'removed'>): boolean {
   try {
     return removed || typeof value === 'string' || equal(JSON.parse(JSON.stringify(value)), value)
   } catch {

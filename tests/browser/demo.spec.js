@@ -2,10 +2,12 @@ import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { expect, test } from '@playwright/test'
 
+test.use({ viewport: { width: 1280, height: 1000 } })
+
 let server
 let address
 
-test.beforeAll(async () => {
+test.beforeEach(async () => {
   server = spawn(process.execPath, [new URL('../../demo/serve.js', import.meta.url).pathname], {
     env: { ...process.env, PORT: '0' },
     stdio: ['ignore', 'pipe', 'inherit'],
@@ -13,56 +15,81 @@ test.beforeAll(async () => {
   address = /http\S+/.exec(await once(server.stdout, 'data'))[0]
 })
 
-test.afterAll(() => server.kill())
+test.afterEach(() => server.kill())
 
-test('the demo keeps an application through a reload, drops it when sent or reset, and can bring it back', async ({
+test('the demo keeps an application offline, on its server, in versions and in a link, until it is sent', async ({
   page,
 }, testInfo) => {
+  test.slow()
   const problems = []
   page.on('pageerror', (error) => problems.push(error.message))
-  page.on('console', (message) => message.type() === 'error' && problems.push(message.text()))
+  page.on('console', (message) => ['error', 'warning'].includes(message.type()) && problems.push(message.text()))
+  const [status, name] = [page.locator('keep-status [part=text]'), page.getByLabel('Full name')]
+  const click = (label) => page.getByRole('button', { name: label }).first().click()
+  const reload = () => Promise.all([page.waitForEvent('load'), click('Reload now')])
   await page.goto(address)
-  await expect(page.locator('#status')).toHaveText('Nothing to save yet')
+  await expect(status).toHaveText('Nothing to save yet')
 
-  await page.getByLabel('Full name').pressSequentially('An applicant')
+  await page.getByLabel('Cut the network').check()
+  await name.pressSequentially('An applicant')
   await page.getByLabel('Role').selectOption('Cartographer')
   await page.getByLabel('Skiing').check()
   await page
     .getByLabel('Attach a CV')
     .setInputFiles({ name: 'cv.txt', mimeType: 'text/plain', buffer: Buffer.from('Maps') })
-  await page.getByText('Add a position').click()
+  await click('Add a position')
   await page.getByLabel('Employer').nth(1).pressSequentially('The survey')
   await page.getByLabel('Choose a password').pressSequentially('secret')
   await page.getByRole('textbox', { name: 'Your letter' }).pressSequentially('I like the cold.')
 
   async function expectFilled() {
-    await expect(page.getByLabel('Full name')).toHaveValue('An applicant')
+    await expect(name).toHaveValue('An applicant')
     await expect(page.getByLabel('Skiing')).toBeChecked()
     await expect(page.getByLabel('Attach a CV')).toHaveValue(/cv\.txt/)
     await expect(page.getByLabel('Employer').nth(1)).toHaveValue('The survey')
     await expect(page.locator('.ql-editor')).toHaveText('I like the cold.')
     await expect(page.getByLabel('Choose a password')).toHaveValue('')
-    await expect(page.locator('#conflicts li')).toHaveCount(0)
+    await expect(page.locator('keep-recovery')).toHaveAttribute('state', 'none')
   }
 
-  await Promise.all([page.waitForEvent('load'), page.getByText('Reload now').click()])
+  await reload()
   await expectFilled()
-  await page.screenshot({ path: testInfo.outputPath('demo.png'), fullPage: true })
+  await expect(status).toContainText('Offline')
 
-  for (const leave of [
-    () => page.getByText('Start over').click(),
-    () =>
-      page
-        .getByText('Send the application')
-        .click()
-        .then(() => page.getByText('Back to an empty form').click()),
-  ]) {
-    await leave()
-    await expect(page.locator('#status')).toHaveText('Nothing to save yet')
-    await expect(page.getByLabel('Full name')).toHaveValue('')
-    await expect(page.locator('.ql-editor')).toHaveText('')
-    await page.getByText('Undo a send or reset').click()
-    await expectFilled()
-  }
+  await page.getByLabel('Ask before restoring').check()
+  await reload()
+  await page.getByText('What would change').click()
+  await page.screenshot({ path: testInfo.outputPath('offer.png') })
+  await click('Restore')
+  await page.getByLabel('Ask before restoring').uncheck()
+  await page.getByLabel('Cut the network').uncheck()
+  await expect(status).toHaveText('Saved on the server')
+  await reload()
+  await expectFilled()
+
+  await page.getByLabel('Name this version').fill('First try')
+  await page.keyboard.press('Enter')
+  await name.fill('Someone else')
+  await click('Undo')
+  await expect(name).toHaveValue('An applicant')
+  await click('Redo')
+  await click('Compare')
+  await expect(page.locator('keep-versions tbody')).toHaveText('Full nameSomeone elseAn applicant')
+  await page.evaluate(() => scrollTo(0, 0))
+  await page.screenshot({ path: testInfo.outputPath('demo.png') })
+  await click('Restore')
+  await expectFilled()
+
+  await click('Make a link')
+  const link = await page.getByText('Open or copy this link').evaluate(({ href }) => href)
+  await expect(status).toHaveText('Saved on the server')
+  await click('Send the application')
+  await expect(page.getByRole('heading')).toContainText('Sent')
+  await page.screenshot({ path: testInfo.outputPath('thanks.png') })
+  await page.goto(link)
+  await expect(page.locator('#shared')).toContainText('now a version')
+  await expect(name).toHaveValue('')
+  await click('Restore: From a link')
+  await expectFilled()
   expect(problems).toEqual([])
 })

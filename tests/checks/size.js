@@ -8,6 +8,7 @@ import { build } from 'esbuild'
 const BUDGETS = [
   { name: 'keep', target: 8000, limit: 12_500 },
   { name: 'keepForm', target: 13_000, limit: 20_800 },
+  { name: 'autosave', over: 'keep', target: 4000 },
 ]
 
 async function sizeOf(names) {

@@ -13,6 +13,7 @@ export default async function bundle() {
     absWorkingDir: tests,
     entryPoints: {
       keepstate: '../dist/index.js',
+      elements: '../dist/elements/index.js',
       testing: '../dist/testing/index.js',
       react: 'support/vendor/react.js',
       tiptap: 'support/vendor/tiptap.js',

@@ -52,10 +52,11 @@ export async function startSite(folders = FOLDERS) {
       body = '',
       type = 'text/html',
       drop,
+      headers,
     } = typeof answer === 'string' ? { body: answer } : answer
     if (drop) return request.socket.destroy()
     response
-      .writeHead(redirect ? 303 : status, { 'content-type': type, ...(redirect && { location: redirect }) })
+      .writeHead(redirect ? 303 : status, { 'content-type': type, ...headers, ...(redirect && { location: redirect }) })
       .end(body)
   })
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve))

@@ -64,7 +64,9 @@ export function writeControl(control: Control, value: unknown): unknown {
     const start = element.matches(':focus') && element.selectionStart
     const end = start === false ? null : element.selectionEnd
     setProperty(element, 'value', value)
-    if (typeof start === 'number') element.setSelectionRange(start, end)
+    // A caret at the end of some text stays at the end.
+    if (typeof start === 'number' && (!start || start < (before as string).length))
+      element.setSelectionRange(start, end)
   }
   const after = readControl(control)
   // As with a person's click, only the radio button that is chosen says so.

@@ -36,6 +36,8 @@ export interface Reporter {
   changed: Changed
   report(topic: unknown, error: KeepError): void
   pass(topic: unknown): void
+  /** Told of files that the person has picked. */
+  onFiles(name: string, files: unknown): void
   signal: AbortSignal
 }
 
@@ -49,11 +51,6 @@ export interface Fields {
   fill(values: Map<Field, unknown>): Promise<unknown> | undefined
   isFilling(): boolean
 }
-
-const readFiles = async (value: unknown): Promise<unknown> =>
-  value instanceof File
-    ? new File([await value.arrayBuffer()], value.name, value)
-    : Promise.all((value as unknown[]).map(readFiles))
 
 export function createFields({ maxFileSize = MAX_FILE_SIZE }: FormOptions, reporter: Reporter): Fields {
   const byName = new Map<string, Field>()
@@ -72,15 +69,6 @@ export function createFields({ maxFileSize = MAX_FILE_SIZE }: FormOptions, repor
     return names
   }
 
-  /** A private window stores a picked file as its path, which is of no use once the file has moved. */
-  function keepBytes(field: Field): void {
-    const { value } = field
-    readFiles(value).then(
-      (files) => field.value === value && field.isDraft && reporter.changed.at([field.name], (field.value = files)),
-      (error) => reporter.report(field.name, toKeepError(error, 'unavailable', [field.name])),
-    )
-  }
-
   function take(field: Field, taking: Taking, always?: boolean): void {
     const { name, controls } = field
     try {
@@ -97,9 +85,13 @@ export function createFields({ maxFileSize = MAX_FILE_SIZE }: FormOptions, repor
         field,
         field.waiting.length ? [seen, field.waiting].flat() : isBlankable ? trimRows(field, seen as unknown[]) : seen,
       )
+      const cardsBefore = field.cards.size
       field.value = controls[0]!.reason === 'allowed' ? value : withoutCards(value, field.cards)
+      // Its first digits are in the draft, and may be in an undo history.
+      const hasNewCard = field.isDraft && field.cards.size > cardsBefore
       reporter.changed[field.isDraft ? 'at' : 'baseline']([name], field.value)
-      if (field.isDraft && controls[0]!.kind === 'file' && value === seen) keepBytes(field)
+      if (hasNewCard) reporter.changed.erase([name], true)
+      if (field.isDraft && controls[0]!.kind === 'file' && value === seen) reporter.onFiles(name, value)
     } catch (error) {
       reporter.report(name, toKeepError(error, 'callback', [name]))
     }

@@ -1,6 +1,7 @@
 import { DAY } from '../../core/timers.js'
 import { createKeeper } from '../../keep.js'
 import { attribute, member } from './dom.js'
+import { keepBytes } from './files.js'
 import { findRoot, formIdentity, pageIdentity } from './identity.js'
 import { noteName, readLanding, watchNativeSubmit } from './native-submit.js'
 import { createOutcomes } from './outcomes.js'
@@ -75,13 +76,15 @@ function attach(target: string | Element, options: FormOptions, isFollowing?: bo
   const source = createFormSource(firstRoot, options, {
     signal,
     findReplacement,
+    onFiles: (name, files) => keepBytes(engine, name, files),
     onRescan: () => outcomes.checkDoubt(),
     report: (topic, error) => problems.report(topic, error),
     pass: (topic) => problems.pass(topic),
   })
   const keepOptions = { ...options, key, ttl: options.ttl ?? 30 * DAY, only: undefined, exclude: undefined }
-  const engine = createKeeper(source, keepOptions as never, { onRead: dropSent, onCommit: source.recheck, onEnd: end })
-  const { ledger, problems } = engine.context
+  const engine = createKeeper(source, keepOptions as never)
+  const { ledger, problems, observers } = engine.context
+  observers.add({ read: dropSent, committed: source.recheck, ending: end })
   const outcomes = createOutcomes(engine, source, options, signal)
   watchNativeSubmit(engine, outcomes, note, signal)
   watchPageSubmits(outcomes, signal)

@@ -79,7 +79,11 @@ export function createOutcomes(
     setTimeout(() => {
       source.sweep()
       if (source.taking === 'nothing') source.taking = taking === 'nothing' ? 'edit' : taking
-      if (isByPerson && !event.defaultPrevented) settle(entriesIn(form), true)
+      if (!isByPerson || event.defaultPrevented) return
+      if (!engine.context.hasServer) return settle(entriesIn(form), true)
+      // The browser's defaults are from when the page was made, and the server may have moved on since.
+      engine.drop(entriesIn(form))
+      return fields.fill(new Map(Array.from(fields.byName.values(), (field) => [field, field.value])))
     })
   }
 

@@ -148,10 +148,8 @@ export function scan(root: HTMLElement, options: FieldOptions, secretNames: Secr
   return result
 }
 
-/** The kept controls by field name. */
-export function groupKept(controls: Scanned[]): Map<string, Scanned[]> {
+export function groupByName(controls: Scanned[]): Map<string, Scanned[]> {
   const groups = new Map<string, Scanned[]>()
-  for (const control of controls)
-    if (isKept(control) && !groups.get(control.name)?.push(control)) groups.set(control.name, [control])
+  for (const control of controls) if (!groups.get(control.name)?.push(control)) groups.set(control.name, [control])
   return groups
 }

@@ -2,8 +2,10 @@
 import type { Source } from '../../core/types.js'
 import { attribute, contains, findAll, isElement, listen, member, treeOf } from './dom.js'
 import { createFields, type Field, type Fields, type Reporter, type Taking } from './fields.js'
-import { groupKept, isKept, scan, type Scanned, type SecretMemory } from './scan.js'
-import type { FormOptions, FormValues } from './types.js'
+import { groupOf, readGroup } from './groups.js'
+import { groupByName, isKept, scan, type Scanned, type SecretMemory } from './scan.js'
+import { withoutCards } from './secrets.js'
+import type { FieldFilter, FormOptions, FormValues } from './types.js'
 
 const EVENTS = ['input', 'change']
 const ACTIONS = ['pointerdown', 'keydown', 'beforeinput', 'drop']
@@ -64,7 +66,7 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, p
     if (signal.aborted) return
     const found = scan(source.root, options, secretNames)
     const kept = found.controls.filter(isKept)
-    const groups = groupKept(kept)
+    const groups = groupByName(kept)
     source.controls = found.controls
     shadowRoots = found.shadowRoots
     byElement = new Map(kept.map((control) => [control.element, control]))
@@ -199,6 +201,22 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, p
       lastEdited && fields.byName.get(lastEdited.name) === lastEdited && fields.take(lastEdited, source.taking),
     parts: true,
     indivisible: (path) => path.length > 0,
+
+    unstored(allow: FieldFilter | undefined) {
+      const lifted = scan(source.root, { allow: allow!, adapters: options.adapters! }).controls
+      const values: FormValues = Object.create(null)
+      const isSecret = ({ reason }: Scanned): boolean => /password|card|code/.test(reason)
+      for (const [name, controls] of groupByName(
+        lifted.filter((control) => control.element.name && !isSecret(control)),
+      )) {
+        const { kind, reason } = controls[0]!
+        // A stored field may be without its files, if they are large, or its card number.
+        if (fields.byName.has(name) && kind !== 'file' && reason !== 'allowed') continue
+        const value = readGroup(groupOf(controls))
+        values[name] = reason === 'allowed' ? value : withoutCards(value, new Set())
+      }
+      return values
+    },
 
     capture() {
       if (signal.aborted) sweepUnannounced()

@@ -3,9 +3,14 @@ import { holdsHtml } from './controls.js'
 import { groupOf, readGroup, writeGroup } from './groups.js'
 import { loadSanitiser } from './html.js'
 import { findRoot } from './identity.js'
-import { groupKept, scan } from './scan.js'
+import { checkFieldOptions, groupByName, isKept, scan, type Scanned } from './scan.js'
 import { withoutCards } from './secrets.js'
 import type { FieldOptions, FormValues } from './types.js'
+
+function keptIn(target: string | Element, options: FieldOptions): Map<string, Scanned[]> {
+  checkFieldOptions(options)
+  return groupByName(scan(findRoot(target), options).controls.filter(isKept))
+}
 
 /**
  * Reads the fields that `keepForm` would keep into a plain object.
@@ -14,7 +19,7 @@ import type { FieldOptions, FormValues } from './types.js'
  * await fillForm('#shipping', readForm('#billing'))
  */
 export function readForm(target: string | Element, options: FieldOptions = {}): FormValues {
-  const groups = groupKept(scan(findRoot(target), options).controls)
+  const groups = keptIn(target, options)
   return Object.fromEntries(
     Array.from(groups, ([name, controls]) => {
       const value = readGroup(groupOf(controls))
@@ -35,7 +40,7 @@ export async function fillForm(
   values: FormValues,
   options: FieldOptions = {},
 ): Promise<void> {
-  const groups = groupKept(scan(findRoot(target), options).controls)
+  const groups = keptIn(target, options)
   await Promise.all(
     Array.from(groups, async ([name, controls]) => {
       if (!Object.hasOwn(values, name)) return

@@ -1,0 +1,295 @@
+import type { Observer } from '../../core/context.js'
+import { KeepError } from '../../core/errors.js'
+import { engineOf } from '../../core/keeper.js'
+import type { Slot } from '../../core/slots.js'
+import { createObservable } from '../../core/status.js'
+import { quietly } from '../../core/steps.js'
+import { documentKey } from '../../core/store.js'
+import { DAY, later, retryDelay, type Timer } from '../../core/timers.js'
+import type { Keeper } from '../../core/types.js'
+import { applyAsEdits } from '../edits.js'
+import { handlesOf, setHandles } from '../handles.js'
+import { retryAfter } from './failures.js'
+import { createPending } from './pending.js'
+import { createRound, ruleFor } from './round.js'
+import { createTriggers } from './triggers.js'
+import type { AutosaveOptions, FieldRule, Saver, SaveResult, SaverStatus } from './types.js'
+
+/** How long a save waits for the store to say what other tabs have sent. */
+const READ_PATIENCE = 1000
+
+/**
+ * Sends a keeper's edits to your own API. They stay on the device until it has them.
+ *
+ * @example
+ * const saver = autosave(keeper, {
+ *   save: (changes, { signal }) => fetch('/posts/1', { method: 'PATCH', body: JSON.stringify(changes), signal }),
+ * })
+ * await saver.flush()
+ */
+export function autosave<State, Reply>(
+  keeper: Keeper<State>,
+  options: AutosaveOptions<NoInfer<State>, Reply>,
+): Saver<State, Reply>
+export function autosave(keeper: Keeper<unknown>, options: AutosaveOptions<unknown>): Saver<unknown> {
+  const engine = engineOf(keeper)
+  if (typeof options?.save !== 'function') throw new KeepError('usage', 'autosave needs a save function')
+  if (typeof (options.validate ?? options.save) !== 'function')
+    throw new KeepError('usage', 'wrap a schema in validator()')
+  if (handlesOf(engine).saver) throw new KeepError('usage', 'this keeper has an autosave already')
+  const { context, loader, mirror } = engine
+  const { retry = {}, debug, isOnline = () => globalThis.navigator?.onLine !== false } = options
+  const { onError = context.options.onError ?? console.error } = options
+  const log = debug === true ? console.debug.bind(console, 'keepstate:') : debug || undefined
+  const ended = new AbortController()
+  const { signal } = ended
+  const metrics = { saves: 0, failures: 0, retries: 0, time: 0 }
+  const pending = createPending(engine, options)
+  const round = createRound(engine, pending, options)
+  const triggers = createTriggers(options, signal, wake)
+  const status = createObservable(currentStatus, context.problems.call)
+  /** Edits that an attempt has already dealt with, so that finding them again starts nothing. */
+  const tried = new WeakSet<object>()
+  let queue: Promise<unknown> = keeper.ready
+  let queued = 0
+  let request: AbortController | undefined
+  let error: KeepError | undefined
+  let savedAt: number | undefined
+  let failures = 0
+  let notBefore = 0
+  let pausedUntil = 0
+  let alarm: Timer | undefined
+  let ticker: Timer | undefined
+
+  /** A field whose rule says nothing of timing goes with the others. */
+  function timingOf(slot: Slot): FieldRule | undefined {
+    const rule = ruleFor(options, slot)
+    return (rule?.trigger ?? rule?.debounce) === undefined ? undefined : rule
+  }
+
+  const isDue = (slot: Slot): boolean => triggers.due.has(timingOf(slot))
+  const hasUnsent = (): boolean => engine.isLookDue() || pending.slots().length > 0
+
+  function currentStatus(): SaverStatus {
+    const [saving, unsent, offline] = [!!request, hasUnsent(), !isOnline()]
+    return {
+      phase: phaseOf(unsent, offline),
+      saving,
+      pending: unsent,
+      offline,
+      error: unsent ? error : undefined,
+      savedAt,
+    }
+  }
+
+  function phaseOf(unsent: boolean, offline: boolean): SaverStatus['phase'] {
+    if (signal.aborted) return 'destroyed'
+    if (request) return 'saving'
+    if (pausedUntil > Date.now()) return 'paused'
+    if (loader.isLoading()) return 'loading'
+    if (!unsent) return 'saved'
+    if (offline) return 'offline'
+    return error ? 'error' : pending.slots().every(pending.isSendable) ? 'pending' : 'conflict'
+  }
+
+  /** Starts an automatic save if one is due and allowed, or sets the alarm for when it will be. */
+  function wake(): void {
+    const wait = Math.max(pausedUntil, triggers.due.size && notBefore) - Date.now()
+    clearTimeout(alarm)
+    if (wait > 0 && !signal.aborted) alarm = wait < Infinity ? setTimeout(wake, Math.min(wait, DAY)) : undefined
+    else if (triggers.due.size && !queued && isOnline()) enqueue()
+    status.publish()
+  }
+
+  function enqueue(asked?: { force?: boolean | undefined }): Promise<SaveResult> {
+    const locks = globalThis.document && navigator.locks
+    const attempt = (): Promise<SaveResult> => save(asked)
+    queued++
+    const result = queue.then(() =>
+      locks
+        ? locks.request(`keepstate-autosave${documentKey(context.host.document)}`, attempt).catch(attempt)
+        : attempt(),
+    )
+    queue = result.then(() => {
+      queued--
+      wake()
+    })
+    return result
+  }
+
+  async function save(asked?: { force?: boolean | undefined }): Promise<SaveResult> {
+    const stop = new AbortController()
+    let timer: Timer | undefined
+    let due = new Set(triggers.due)
+    let started = 0
+    try {
+      // Another tab may have sent all of this while we waited for the lock.
+      await Promise.race([
+        quietly(loader.load()).catch(() => {}),
+        new Promise((resolve) => (timer = setTimeout(resolve, READ_PATIENCE))),
+      ])
+      clearTimeout(timer)
+      if (signal.aborted) throw new KeepError('cancelled', 'autosave has ended')
+      await quietly(mirror.look())
+      await pending.accept(round.echoes()).catch(() => {})
+      if (asked) triggers.makeDue(true)
+      const wanted = (asked?.force ? pending.all() : pending.slots()).filter(isDue)
+      const slots = wanted.filter(pending.isSendable)
+      due = new Set(triggers.due)
+      triggers.due.clear()
+      for (const { shown } of wanted) if (shown) tried.add(shown)
+      let reply: unknown
+      if (slots.length) {
+        request = stop
+        started = Date.now()
+        notBefore = started + (options.minGap ?? 0)
+        timer = setTimeout(
+          () => stop.abort(new KeepError('unreachable', 'the server does not answer')),
+          Math.min(options.timeout ?? 30_000, DAY),
+        )
+        if (failures) metrics.retries++
+        log?.('saving', round.valuesOf(slots))
+        status.publish()
+        reply = await round.send(slots, stop.signal)
+        savedAt = Date.now()
+        metrics.saves++
+        log?.('saved', reply)
+      }
+      // A save that gets through shows that the person has signed in again.
+      if (slots.length && error?.code === 'unauthorized') pausedUntil = 0
+      if (slots.length || !hasUnsent()) [error, failures] = [undefined, 0]
+      if (slots.length < wanted.length)
+        return { ok: false, error: new KeepError('cancelled', 'a conflict must be resolved first') }
+      return { ok: true, sent: slots.length > 0, reply }
+    } catch (thrown) {
+      if (!started) triggers.due.clear()
+      fail(thrown as KeepError, () => due.forEach((rule) => triggers.due.add(rule)))
+      return { ok: false, error: thrown as KeepError }
+    } finally {
+      clearTimeout(timer)
+      request = undefined
+      if (started) metrics.time += Date.now() - started
+      status.publish()
+    }
+  }
+
+  function fail(failure: KeepError, keepDue: () => void): void {
+    const { code } = failure
+    log?.('not saved', failure)
+    if (code === 'cancelled') return
+    error = failure
+    metrics.failures++
+    if (code === 'unauthorized') {
+      pausedUntil = Infinity
+      keepDue()
+    } else if (code === 'unreachable') {
+      notBefore = Math.max(
+        notBefore,
+        Date.now() + Math.max(retryAfter(failure), retryDelay(failures, retry.delay ?? 1000, retry.maxDelay ?? 30_000)),
+      )
+      if (failures++ < (retry.limit ?? Infinity)) keepDue()
+      else failures = 0
+    }
+    context.problems.call(onError, failure)
+  }
+
+  function saveSoon(): void {
+    if (hasUnsent()) triggers.makeDue()
+    wake()
+  }
+
+  function setTicker(interval: number | false | undefined): void {
+    clearTimeout(ticker)
+    if (!interval || signal.aborted) return
+    ticker = later(() => {
+      setTicker(interval)
+      // A source that does not announce its changes is captured here.
+      quietly(mirror.look()).then(saveSoon, saveSoon)
+    }, interval)
+  }
+
+  function abort(): void {
+    triggers.cancel()
+    for (const { shown } of pending.slots()) if (shown) tried.add(shown)
+    request?.abort(new KeepError('cancelled', 'the save was aborted'))
+  }
+
+  function destroy(): void {
+    ended.abort()
+    triggers.cancel()
+    clearTimeout(ticker)
+    for (const each of [pending, observer]) context.observers.delete(each)
+    if (handlesOf(engine).saver === saver) setHandles(engine, { saver: undefined })
+    wake()
+  }
+
+  const warn = (event: Event): void => event.preventDefault()
+
+  const observer: Observer = {
+    ending: destroy,
+    published: status.publish,
+    editing: (changes) => changes.forEach(({ slot }) => triggers.edited(timingOf(slot))),
+    erased: (path) => path.length || abort(),
+    // What an earlier visit or another tab left unsent.
+    recounted: () =>
+      pending
+        .slots()
+        .forEach(
+          (slot) =>
+            !tried.has(slot.shown ?? tried) && pending.isSendable(slot) && triggers.edited(timingOf(slot), true),
+        ),
+  }
+
+  const saver: Saver<unknown> = {
+    get status() {
+      return status.get()
+    },
+    get metrics() {
+      return { ...metrics }
+    },
+    subscribe: status.subscribe,
+    flush: (asked) => enqueue({ force: asked?.force }),
+    setInterval: setTicker,
+    receive: pending.receive,
+    pendingChanges: () => round.valuesOf(pending.slots()) as never,
+    abort,
+    destroy,
+
+    async revert() {
+      await applyAsEdits(engine, () => pending.slots().map(({ path, base }) => ({ path, value: base })))
+    },
+    pause(duration = Infinity) {
+      pausedUntil = Date.now() + duration
+      wake()
+    },
+    resume() {
+      pausedUntil = 0
+      wake()
+    },
+  }
+
+  if (context.isEnded) return (destroy(), saver)
+  context.observers.add(pending).add(observer)
+  setHandles(engine, { saver })
+  context.hasServer = true
+  setTicker(options.interval)
+  pending.recounted!()
+  observer.recounted!()
+  if (options.saveOnStart) enqueue({ force: true })
+  const listen = (type: string, listener: () => void): void =>
+    globalThis.addEventListener?.(type, listener, { capture: true, signal })
+  listen('offline', wake)
+  listen('online', () => {
+    // Time spent offline says nothing about the server, unless it has asked us to wait.
+    if (error && !retryAfter(error)) notBefore = 0
+    wake()
+  })
+  listen('visibilitychange', () => document.hidden && saveSoon())
+  if (options.warnOnLeave && globalThis.document) {
+    // The listener is there only while needed, as in some browsers it keeps a page out of the cache.
+    status.subscribe(({ pending: isUnsent }) =>
+      (isUnsent && !signal.aborted ? addEventListener : removeEventListener)('beforeunload', warn),
+    )
+  }
+  return saver
+}

@@ -1,0 +1,59 @@
+// An array sent as the items that were added and removed. It is a rule of its own, so that only apps
+// which use it carry it.
+import type { KeepError } from '../../core/errors.js'
+import { equal } from '../../core/values.js'
+import type { FieldRule, FieldSending } from './types.js'
+
+/** Each function fails as `save` does, and may be called again for an item whose reply was lost. */
+export interface ItemRule<Item> {
+  /** The key that identifies an item, or a function that gives it. Default: `id`, or for a primitive the item. */
+  id?: (keyof Item & string) | ((item: Item) => unknown)
+  add(item: Item, context: { signal: AbortSignal }): unknown
+  remove(item: Item, context: { signal: AbortSignal }): unknown
+}
+
+/**
+ * A field rule for `autosave` that sends an array as added and removed items. If some fail, only those are
+ * sent again. When items that stay have changed or moved, the whole array goes to `save` as well.
+ *
+ * @example
+ * autosave(keeper, { save, fields: { tags: itemByItem({ add: (tag) => api.tag(tag.id), remove: (tag) => api.untag(tag.id) }) } })
+ */
+export function itemByItem<Item>({ id: key, add, remove }: ItemRule<Item>): FieldRule<Item[]> {
+  const idOf = (item: Item): unknown =>
+    typeof key === 'function' ? key(item) : ((item as Record<string, unknown>)?.[key ?? 'id'] ?? item)
+  const byId = (items: Item[]): Map<unknown, Item> => new Map(items.map((item) => [idOf(item), item]))
+  /** For each field, the items whose last request got no answer, so that the server may have them or not. */
+  const unanswered = new WeakMap<object, Map<unknown, Item>>()
+
+  async function send({ field, saved, current, signal, request }: FieldSending<Item[]>): Promise<boolean> {
+    if (!Array.isArray(current)) return false
+    const unsure = unanswered.get(field) ?? new Map<unknown, Item>()
+    unanswered.set(field, unsure)
+    let onServer = Array.isArray(saved) ? saved : []
+    const [before, after] = [byId(onServer), byId(current)]
+    const staying = (items: Item[]): Item[] => items.filter((item) => before.has(idOf(item)) && after.has(idOf(item)))
+    const isEnough = equal(staying(onServer), staying(current))
+    let failure: KeepError | undefined
+
+    for (const [id, item] of new Map([...unsure, ...before, ...after])) {
+      const isWanted = after.has(id)
+      if (isWanted && before.has(id) && !unsure.has(id)) continue
+      const next = [...onServer.filter((other) => idOf(other) !== id), ...(isWanted ? [item] : [])]
+      try {
+        unsure.set(id, item)
+        await request(() => (isWanted ? add : remove)(item, { signal }), next)
+        unsure.delete(id)
+        onServer = next
+      } catch (error) {
+        // A failure that will pass comes first, as it is the one that brings a retry.
+        if (failure?.code !== 'unreachable') failure = error as KeepError
+        if (failure.code === 'unauthorized' || signal.aborted) break
+      }
+    }
+    if (failure) throw failure
+    return isEnough
+  }
+
+  return { send }
+}

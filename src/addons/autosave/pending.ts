@@ -1,0 +1,169 @@
+// What the server does not have yet. The draft is the outbox: an entry leaves it only when accepted.
+import type { Observer } from '../../core/context.js'
+import type { Engine } from '../../core/keeper.js'
+import { COVERED } from '../../core/merge.js'
+import { beyond, pathKey, touches } from '../../core/paths.js'
+import { type Change, createSlot, intended, type Slot, slotAt, slotsIn, valueOf } from '../../core/slots.js'
+import { quietly } from '../../core/steps.js'
+import type { StoredEntry } from '../../core/store.js'
+import { ABSENT, equal, fingerprint } from '../../core/values.js'
+import type { AutosaveOptions } from './types.js'
+
+export interface Pending extends Observer {
+  /** The slots to send, those in conflict too. */
+  slots(): Slot[]
+  isSendable(slot: Slot): boolean
+  /** Every slot that a forced save sends. */
+  all(): Slot[]
+  /** Notes that values are going out. Until they are accepted, the server may have them or not. */
+  send(changes: Change[]): void
+  /** Moves the baseline to what was sent, or to the values that the server gave back. */
+  accept(sent: Change[], returned?: unknown): Promise<void>
+  receive(values: unknown): Promise<void>
+}
+
+export function createPending({ context, keeper, mirror, change }: Engine, options: AutosaveOptions<unknown>): Pending {
+  const { ledger, overlay, shape, host } = context
+  const { root } = overlay
+  const startedAt = Date.now()
+  const candidates = new Set<Slot>()
+  const inDoubt = new Set<Slot>()
+  /** Conflicts that the person has typed over. */
+  const overruled = new Set<Slot>()
+  const noted = new WeakSet<StoredEntry>()
+
+  const isOurs = ({ path }: Slot): boolean =>
+    touches(options.only, path) && !options.exclude?.some((pattern) => beyond(path, pattern) >= 0)
+  const isInConflict = ({ path }: Slot): boolean =>
+    keeper.status.conflicts.some((conflict) => pathKey(conflict.path) === pathKey(path))
+
+  /** The entry on screen, unless it is a stand-in or no edit. */
+  const editIn = ({ shown }: Slot): StoredEntry | undefined => {
+    const entry = shown as StoredEntry | undefined
+    return entry?.id && !entry.untouched ? entry : undefined
+  }
+
+  function isPending(slot: Slot): boolean {
+    const { path, base } = slot
+    const entry = editIn(slot)
+    if (inDoubt.has(slot)) return true
+    if (!entry || !isOurs(slot)) return false
+    // Another page may have sent something else since, with no reply, so its edits go out regardless.
+    if (equal(valueOf(entry), base)) return !ledger.isOwn(entry)
+    return !options.equals?.(shape.release(base, path), shape.release(valueOf(entry), path), path)
+  }
+
+  function moveBase(slot: Slot, value: unknown): void {
+    slot.base = value
+    slot.shown ??= COVERED
+  }
+
+  const toChanges = (values: unknown): Change[] =>
+    values === undefined
+      ? []
+      : shape
+          .compare(createSlot(), values, 'screen', mirror.refuse)
+          .map((found) => ({ ...found, slot: slotAt(root, found.path) }))
+
+  /** Leaves word for other tabs, which would otherwise see the entry go and return to their old baseline. */
+  function leaveReceipts(slots: Set<Slot>): void {
+    const earlier = [...ledger.live].filter((entry) => entry.accepted && slots.has(slotAt(root, entry.path)))
+    ledger.add(undefined, earlier)
+    for (const { path, base } of slots) {
+      const value = base === ABSENT ? ({ removed: true } as const) : { value: base }
+      noted.add(
+        ledger.add(
+          {
+            path,
+            ...value,
+            version: context.options.version ?? 0,
+            tab: host.tab,
+            at: Date.now(),
+            base: [],
+            dropped: true,
+            accepted: true,
+          },
+          [],
+        ),
+      )
+    }
+  }
+
+  function accept(sent: Change[], returned: unknown): void {
+    const sentValues = new Map(sent.map(({ slot, value }) => [slot, value]))
+    const moved = new Set<Slot>()
+    for (const [slot, value] of new Map([
+      ...sentValues,
+      ...toChanges(returned).map(({ slot, value }) => [slot, value] as const),
+    ])) {
+      if (!equal(slot.base, value) || sentValues.has(slot)) moved.add(slot)
+      moveBase(slot, value)
+    }
+    for (const [slot, value] of sentValues) {
+      const entry = editIn(slot)
+      inDoubt.delete(slot)
+      if (!entry || !ledger.live.has(entry)) continue
+      const isAsSent = equal(valueOf(entry), value)
+      const hasRivals = slot.entries.some((other) => !equal(valueOf(other), valueOf(entry)))
+      // While it has a rival it must stay, or the rival would take its place and be sent in turn.
+      if (isAsSent && !hasRivals) ledger.add(undefined, slot.entries)
+      else if (!entry.base.includes(fingerprint(slot.base))) overlay.edit(slot, valueOf(entry))
+    }
+    // An edit that was taken back before it was sent is no draft either.
+    for (const slot of candidates) {
+      if (slot.entries.length === 1 && editIn(slot) && !isPending(slot) && equal(intended(slot), slot.base))
+        ledger.add(undefined, slot.entries)
+    }
+    leaveReceipts(moved)
+  }
+
+  return {
+    slots: () => [...candidates].filter(isPending),
+    isSendable: (slot) => overruled.has(slot) || !isInConflict(slot),
+    all: () => slotsIn(root).filter((slot) => isOurs(slot) && (intended(slot) !== ABSENT || isPending(slot))),
+    accept: (sent, returned) => quietly(change(() => accept(sent, returned))),
+    receive: (values) => quietly(change(() => toChanges(values).forEach(({ slot, value }) => moveBase(slot, value)))),
+
+    send(changes) {
+      for (const { slot, value } of changes) {
+        slot.sent = fingerprint(value)
+        inDoubt.add(slot)
+        candidates.add(slot)
+      }
+    },
+
+    editing(changes) {
+      for (const { slot } of changes) {
+        const entry = editIn(slot)
+        candidates.add(slot)
+        if (isInConflict(slot)) overruled.add(slot)
+        if (!entry || ledger.isOwn(entry)) continue
+        // The page that made this entry may have sent it, or be about to.
+        slot.sent = fingerprint(valueOf(entry))
+        if (isOurs(slot)) inDoubt.add(slot)
+      }
+    },
+
+    read() {
+      // Older receipts are no news: the app began with what the server had.
+      const receipts = [...ledger.live].filter((entry) => entry.accepted && entry.at >= startedAt && !noted.has(entry))
+      for (const entry of context.options.tabs === false ? [] : receipts.sort((left, right) => left.at - right.at)) {
+        const slot = slotAt(root, entry.path)
+        noted.add(entry)
+        if (entry.version !== (context.options.version ?? 0)) continue
+        moveBase(slot, valueOf(entry))
+        if (!ledger.live.has(editIn(slot)!)) inDoubt.delete(slot)
+      }
+    },
+
+    recounted() {
+      candidates.clear()
+      for (const slot of [...slotsIn(root).filter(editIn), ...inDoubt]) candidates.add(slot)
+      for (const slot of overruled) if (!isInConflict(slot)) overruled.delete(slot)
+    },
+
+    erased(path) {
+      if (!path.length) inDoubt.clear()
+    },
+  }
+}

@@ -1,0 +1,221 @@
+import type { Observer } from '../../core/context.js'
+import { KeepError, toKeepError } from '../../core/errors.js'
+import { engineOf } from '../../core/keeper.js'
+import { randomId } from '../../core/ledger.js'
+import { createObservable } from '../../core/status.js'
+import { later, type Timer } from '../../core/timers.js'
+import type { Keeper } from '../../core/types.js'
+import { copy, equal } from '../../core/values.js'
+import { applyAsEdits } from '../edits.js'
+import { handlesOf, setHandles } from '../handles.js'
+import { fromExport, toJson, toShareString } from './sharing.js'
+import { createShelf, newestFirst, type Snapshot } from './shelf.js'
+import { createSnapshots } from './snapshots.js'
+import { thinnedOut } from './thinning.js'
+import type { Version, VersionAction, Versions, VersionsOptions } from './types.js'
+
+const MAX_NAME_LENGTH = 200
+
+function checkName(name: unknown): string {
+  if (typeof name === 'string' && name.trim() && name.length <= MAX_NAME_LENGTH) return name
+  throw new KeepError('usage', `a version's name must be 1 to ${MAX_NAME_LENGTH} characters`)
+}
+
+/**
+ * Adds named snapshots of the whole state to a keeper.
+ *
+ * @example
+ * const saved = versions(keeper)
+ * const { id } = await saved.create('Before the rewrite')
+ * await saved.restore(id)
+ */
+export function versions<State>(keeper: Keeper<State>, options?: VersionsOptions): Versions<State>
+export function versions(keeper: Keeper<unknown>, options: VersionsOptions = {}): Versions<unknown> {
+  const engine = engineOf(keeper)
+  const { interval, maxImportSize = 10_000_000, on = {} } = options
+  const { context } = engine
+  const { problems, shape } = context
+  const shelf = createShelf(context)
+  const snapshots = createSnapshots(engine)
+  let queue: Promise<unknown> = keeper.ready
+  let queued = 0
+  let error: KeepError | undefined
+  let revision = 0
+  let lastCreated = 0
+  let erasures = 0
+  let isEnded = false
+  let timer: Timer | undefined
+  const status = createObservable(() => ({ busy: queued > 0, error, revision }), problems.call)
+
+  const failWith = (thrown: unknown): Promise<never> => Promise.reject(toKeepError(thrown, 'unavailable'))
+
+  /** Changes run one at a time, in the order of the calls. Reading does not wait, so a hook can read. */
+  function change<Result>(work: () => Promise<Result>): Promise<Result> {
+    const result = queue
+      .then(() => (isEnded ? Promise.reject(new KeepError('usage', 'these versions have ended')) : work()))
+      .catch(failWith)
+    queued++
+    queue = result
+      .then(
+        () => undefined,
+        (thrown: KeepError) => (thrown.code === 'cancelled' ? undefined : thrown),
+      )
+      .then((failure) => {
+        queued--
+        revision++
+        error = failure
+        status.publish()
+      })
+    status.publish()
+    return queue.then(() => result)
+  }
+
+  async function withHooks(action: VersionAction, version: Version, work: () => Promise<unknown>): Promise<void> {
+    const hook = on[`before${action[0]!.toUpperCase()}${action.slice(1)}` as VersionAction]
+    const erasuresBefore = erasures
+    const answer = await (async () => hook?.(version))().catch((thrown) =>
+      Promise.reject(toKeepError(thrown, 'callback')),
+    )
+    // A sign-out meanwhile must not be followed by a write of what it erased.
+    if (answer === false || erasures > erasuresBefore) throw new KeepError('cancelled', `${action} was cancelled`)
+    await work()
+    problems.call((done) => on[action]?.(done), version)
+  }
+
+  async function find(id: string): Promise<Version> {
+    const found = (await shelf.list()).find((version) => version.id === id)
+    if (!found) throw new KeepError('usage', `there is no version ${id}`)
+    return found
+  }
+
+  async function add(snapshot: Snapshot, kind: Version['kind'], name?: string, metadata?: unknown): Promise<Version> {
+    lastCreated = Math.max(Date.now(), lastCreated + 1)
+    const version = {
+      id: randomId(),
+      name,
+      kind,
+      createdAt: lastCreated,
+      metadata: copy(metadata, ['metadata'], (value, _path, descend) => descend(value)),
+    }
+    await withHooks('create', version, () => shelf.put(version, snapshot))
+    if (kind !== 'named') for (const { id } of thinnedOut(await shelf.list(), Date.now())) await shelf.remove(id)
+    return version
+  }
+
+  const snapshotOf = async (id?: string): Promise<Snapshot> =>
+    id === undefined ? keeper.ready.then(snapshots.take) : shelf.read((await find(id)).id)
+  const stateOf = async (id?: string): Promise<unknown> => snapshots.open(await snapshotOf(id))
+
+  async function restore(id: string): Promise<void> {
+    const version = await find(id)
+    const target = await stateOf(id)
+    await withHooks('restore', version, async () => {
+      // Typing may go on while the backup is written, and that must be kept too.
+      for (let isApplied = false; !isApplied && !context.isEnded;) {
+        const current = await snapshots.take()
+        const changes = snapshots.changes(shape.release(current.state, []), target)
+        if (!changes.length) return
+        await add(current, 'backup')
+        await applyAsEdits(engine, () => ((isApplied = equal(snapshots.peek(), current.state)) ? changes : []))
+      }
+    })
+  }
+
+  async function takeAutomatic(): Promise<void> {
+    const snapshot = await snapshots.take()
+    const [newest] = await shelf.list()
+    if (!newest || !equal(await shelf.read(newest.id).catch(() => undefined), snapshot)) await add(snapshot, 'auto')
+    problems.pass(observer)
+  }
+
+  function cancelTimer(): void {
+    clearTimeout(timer)
+    timer = undefined
+  }
+
+  function destroy(): void {
+    isEnded = true
+    cancelTimer()
+    context.observers.delete(observer)
+    if (handlesOf(engine).versions === handle) setHandles(engine, { versions: undefined })
+  }
+
+  const observer: Observer = {
+    ending: destroy,
+    erased(path) {
+      if (path.length) return
+      erasures++
+      revision++
+      cancelTimer()
+      status.publish()
+    },
+    editing() {
+      if (!interval) return
+      timer ??= later(() => {
+        timer = undefined
+        change(takeAutomatic).catch(
+          (failure: KeepError) => failure.code === 'cancelled' || problems.report(observer, failure),
+        )
+      }, interval)
+    },
+  }
+
+  const handle: Versions<unknown> = {
+    get status() {
+      return status.get()
+    },
+    subscribe: status.subscribe,
+    destroy,
+
+    create(name, { metadata } = {}) {
+      // The state is that of the call, though the write may have to wait its turn.
+      const taking = engine.loader.isLoading() ? keeper.ready.then(snapshots.take) : snapshots.take()
+      taking.catch(() => {})
+      return change(async () => add(await taking, 'named', checkName(name), metadata))
+    },
+
+    list: ({ limit = Infinity, after } = {}) =>
+      shelf
+        .list()
+        .then((all) => all.filter((version) => !after || newestFirst(after, version) < 0).slice(0, limit), failWith),
+    preview: (id) => stateOf(id ?? '').catch(failWith),
+    compare: (from, to) =>
+      Promise.all(to === undefined ? [stateOf(), stateOf(from)] : [stateOf(from), stateOf(to)])
+        .then(([left, right]) => snapshots.differences(left, right))
+        .catch(failWith),
+    restore: (id) => change(() => restore(id)),
+
+    rename: (id, name) =>
+      change(async () => {
+        const version: Version = { ...(await find(id)), name: checkName(name), kind: 'named' }
+        await withHooks('rename', version, () => shelf.put(version))
+      }),
+
+    delete: (id) => change(async () => withHooks('delete', await find(id), () => shelf.remove(id))),
+
+    exportString: (id) => snapshotOf(id).then(toShareString).catch(failWith),
+
+    async exportFile(id) {
+      const text = await snapshotOf(id)
+        .then((snapshot) => toJson(snapshot, 2))
+        .catch(failWith)
+      const name = (id && (await find(id)).name) || 'state'
+      return new File([text], `${name.replace(/[^\p{L}\p{N} _-]+/gu, '_')}.json`, { type: 'application/json' })
+    },
+
+    import: (exported, { name } = {}) =>
+      change(async () => {
+        const snapshot = await snapshots.admit(await snapshots.open(await fromExport(exported, maxImportSize)))
+        const fileName = (exported as File).name
+          ?.replace(/\.json$/i, '')
+          .slice(0, MAX_NAME_LENGTH)
+          .trim()
+        return add(snapshot, 'named', checkName(name ?? (fileName || 'Imported')))
+      }),
+  }
+
+  context.observers.add(observer)
+  setHandles(engine, { versions: handle })
+  if (context.isEnded) destroy()
+  return handle
+}

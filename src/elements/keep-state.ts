@@ -1,0 +1,73 @@
+import { engineOf } from '../core/keeper.js'
+import { ABSENT } from '../core/values.js'
+import { fillForm } from '../sources/form/transfer.js'
+import type { FormKeeper, FormValues } from '../sources/form/types.js'
+import { fire, keepByAttributes } from './attributes.js'
+import { BaseElement } from './markup.js'
+
+/**
+ * Keeps the controls inside it, with no script.
+ *
+ * @example
+ * <keep-state key="filters" type="session"><input name="search"></keep-state>
+ */
+export class KeepStateElement extends BaseElement {
+  static observedAttributes = ['key', 'type', 'scope', 'restore', 'ttl']
+
+  #keeper: FormKeeper | undefined
+  #settings = ''
+
+  /** The keeper, while the element is in the page. */
+  get keeper(): FormKeeper | undefined {
+    return this.#keeper
+  }
+
+  /** Puts the controls back to their defaults, and drops what was saved. `keeper.recover()` brings it back. */
+  async reset(): Promise<void> {
+    await this.#keeper?.ready
+    await this.#keeper?.discard()
+    fire(this, 'reset')
+  }
+
+  connectedCallback(): void {
+    this.#update()
+  }
+
+  disconnectedCallback(): void {
+    // An element that is only moved keeps its keeper, and so its baseline.
+    queueMicrotask(() => this.#update())
+  }
+
+  attributeChangedCallback(): void {
+    if (this.#settings) this.#update()
+  }
+
+  #update(): void {
+    const settings = this.isConnected
+      ? JSON.stringify(KeepStateElement.observedAttributes.map((name) => this.getAttribute(name)))
+      : ''
+    if (settings === this.#settings) return
+    this.#settings = settings
+    // One key's or user's draft must not stay on screen as the next one's defaults.
+    if (settings && this.#keeper) leaveBlank(this.#keeper)
+    this.#keeper?.destroy()
+    // Controls in an inner element are that one's.
+    const exclude = (control: Element): unknown =>
+      (control.closest('keep-state') ?? this) !== this && this.contains(control)
+    this.#keeper = settings ? keepByAttributes(this, this.getAttribute('key'), '', { exclude }) : undefined
+  }
+}
+
+/** Saves what is pending, ends the keeper, and shows its baseline. */
+function leaveBlank(keeper: FormKeeper): void {
+  const { overlay, shape } = engineOf(keeper).context
+  const edited = [...(overlay.root.children?.values() ?? [])].filter(({ shown, base }) => shown && base !== ABSENT)
+  keeper.destroy()
+  fillForm(
+    keeper.element,
+    shape.lay(
+      {},
+      edited.map(({ path, base }) => ({ path, value: base })),
+    ) as FormValues,
+  )
+}
