@@ -1,5 +1,6 @@
 export { autosave } from './addons/autosave/autosave.js'
 export { itemByItem } from './addons/autosave/lists.js'
+export { sendAs } from './addons/autosave/mapping.js'
 export { validator } from './addons/autosave/validation.js'
 export type { AutosaveOptions, SaveContext, Saver, SaveResult, SaverStatus } from './addons/autosave/types.js'
 export { undo, type UndoHistory, type UndoOptions, type UndoStatus } from './addons/undo/undo.js'

@@ -1,23 +1,24 @@
-// Puts a keeper together. A keystroke goes from `changed` through the mirror to `edited`, becomes an
+// Puts a keeper together. A keystroke goes from `changed` in signals.ts through the mirror to `edited`, becomes an
 // entry in the ledger's outbox, and the writer commits it.
 import { createActions } from './actions.js'
 import { findConflicts } from './conflicts.js'
 import type { Context, Host, Observer } from './context.js'
-import { KeepError, toKeepError } from './errors.js'
+import { KeepError } from './errors.js'
 import { createEvents } from './events.js'
 import { createLedger } from './ledger.js'
 import { createLoader, type Loader } from './loader.js'
 import { createMirror, type Mirror } from './mirror.js'
 import { createOverlay } from './overlay.js'
-import { startsWith, touches } from './paths.js'
+import { touches } from './paths.js'
 import { createProblems } from './problems.js'
 import { createShape } from './shape.js'
-import { type Change, isBranch, slotAt, slotsIn } from './slots.js'
+import { createSignals } from './signals.js'
+import { type Change, isBranch, slotsIn } from './slots.js'
 import { createObservable } from './status.js'
 import { quietly, type Steps } from './steps.js'
-import { isDraft, isReadable, isRemoval, lastEdit, type StoredEntry } from './store.js'
+import { isDraft, isReadable, lastEdit, type StoredEntry } from './store.js'
 import { createScheduler, later, type Timer } from './timers.js'
-import type { Changed, Conflict, Keeper, KeepOptions, Source, Status } from './types.js'
+import type { Conflict, Keeper, KeepOptions, Source, Status } from './types.js'
 import { ABSENT, equal } from './values.js'
 import { createWriter } from './writer.js'
 
@@ -60,8 +61,6 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
   let savedAt = 0
   let isOffered = false
   let isPaused = false
-  let isLookDue = false
-  let looks = 0
   let hasEdits = false
   let isShowDue = false
   let poll: Timer | undefined
@@ -95,11 +94,12 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
   const writer = createWriter(context, committed)
   const loader = createLoader(context, mirror, writer, loaded)
   const { change, drop, forget, ...actions } = createActions(context, mirror, writer, loader, recount)
+  const { changed, isLookDue } = createSignals(context, mirror, writer)
   const scheduler = createScheduler(options, writeNew)
   const status = createObservable(currentStatus, problems.call)
 
   function currentStatus(): Status {
-    const dirty = looks > 0 || ledger.outbox.size > 0
+    const dirty = isLookDue() || ledger.outbox.size > 0
     const error = problems.latest()
     return { phase: phaseOf(dirty, error), dirty, savedAt: savedAt || undefined, error, conflicts }
   }
@@ -200,35 +200,6 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
 
   const flush = (): Promise<void> => (isManual || isPaused || context.isEnded ? Promise.resolve() : quietly(save()))
 
-  function* look(): Steps {
-    isLookDue = false
-    try {
-      if (!context.isEnded) yield* mirror.look()
-    } finally {
-      looks--
-      publish()
-    }
-  }
-
-  const changed: Changed = () => {
-    if (isLookDue || mirror.isRestoring) return
-    isLookDue = true
-    looks++
-    publish()
-    queueMicrotask(() => quietly(look()))
-  }
-  changed.at = (path, value) => void (mirror.isRestoring || context.isEnded || mirror.take(path, value))
-  changed.baseline = mirror.adopt
-  changed.failed = (path, error) => {
-    for (const slot of slotsIn(slotAt(overlay.root, path))) slot.next = slot.shown
-    problems.report(path[0], toKeepError(error, 'callback', path))
-  }
-  changed.erase = (path, past) => {
-    overlay.withdraw([...ledger.live].filter((entry) => startsWith(entry.path, path) && (!past || entry.dropped)))
-    writer.write(isRemoval)
-    observers.forEach((observer) => observer.erased?.(path))
-  }
-
   function refresh(routine?: boolean): void {
     if (!isPaused) loader.refresh(routine)
   }
@@ -300,7 +271,7 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
     forget,
     drop,
     change,
-    isLookDue: () => looks > 0,
+    isLookDue,
   }
   engines.set(keeper.ready, engine)
   return engine

@@ -15,6 +15,10 @@ const kindOf = (value: unknown): string => Object.prototype.toString.call(value)
 export const isPlain = (value: unknown): value is Plain =>
   kindOf(value) === 'Object' && !Object.getPrototypeOf(Object.getPrototypeOf(value) ?? Object.prototype)
 
+/** The value at a path of plain objects, or `ABSENT`. */
+export const valueAt = (state: unknown, path: Path): unknown =>
+  path.reduce((value, key) => (isPlain(value) && Object.hasOwn(value, key) ? value[key] : ABSENT), state)
+
 /** Assigns, except that a key named `__proto__` becomes an ordinary property. */
 export function define(target: object, key: string, value: unknown): void {
   if (key === '__proto__')

@@ -1,4 +1,4 @@
-import { autosave, itemByItem, listDocuments, memoryStore, validator } from 'keepstate'
+import { autosave, itemByItem, listDocuments, memoryStore, sendAs, validator } from 'keepstate'
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest'
 import { z } from 'zod'
 import { fail, faultyStore, openApp, savedValues, settle, visit } from '../support/app.js'
@@ -439,7 +439,7 @@ describe('before sending', () => {
     server.record = { user: { age: '', name: '' }, local: '' }
     const app = openPage({
       exclude: ['local'],
-      fields: { 'user.age': { rename: 'years', convert: Number }, 'user.name': { rename: 'profile.name' } },
+      fields: { 'user.age': sendAs({ name: 'years', convert: Number }), 'user.name': sendAs({ name: 'profile.name' }) },
     })
     await app.type({ user: { age: '7', name: 'N' }, local: 'stays' })
     expect([server.sent, savedValues(store), app.saver.status.phase]).toEqual([

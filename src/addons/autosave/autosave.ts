@@ -130,6 +130,7 @@ export function autosave(keeper: Keeper<unknown>, options: AutosaveOptions<unkno
       ])
       clearTimeout(timer)
       if (signal.aborted) throw new KeepError('cancelled', 'autosave has ended')
+      if (!asked && pausedUntil > Date.now()) return { ok: true, sent: false }
       await quietly(mirror.look())
       await pending.accept(round.echoes()).catch(() => {})
       if (asked) triggers.makeDue(true)

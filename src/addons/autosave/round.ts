@@ -1,10 +1,10 @@
 // One save: what to send, the checks before it, the requests, and taking in the reply.
 import { KeepError, toKeepError } from '../../core/errors.js'
 import type { Engine } from '../../core/keeper.js'
-import { beyond, patch } from '../../core/paths.js'
+import { beyond } from '../../core/paths.js'
 import { type Change, createSlot, intended, isBranch, type Slot, slotsIn } from '../../core/slots.js'
 import type { Path } from '../../core/types.js'
-import { ABSENT, equal, isPlain } from '../../core/values.js'
+import { ABSENT, equal, isPlain, valueAt } from '../../core/values.js'
 import { checkReply, toFailure } from './failures.js'
 import type { Pending } from './pending.js'
 import type { AutosaveOptions, FieldRule, SaveContext } from './types.js'
@@ -16,9 +16,6 @@ export interface Round {
   /** The values of the last reply, if it was a plain object, that the app has since copied into the state. */
   echoes(): Change[]
 }
-
-const valueAt = (state: unknown, path: Path): unknown =>
-  path.reduce((value, key) => (isPlain(value) && Object.hasOwn(value, key) ? value[key] : ABSENT), state)
 
 const toChange = (slot: Slot): Change => ({ slot, path: slot.path, value: intended(slot) })
 
@@ -43,25 +40,8 @@ export function createRound({ context, mirror }: Engine, pending: Pending, optio
   // A form's names may have dots in them.
   const toPath = (dotted: string): Path => (source.indivisible?.([dotted]) ? [dotted] : dotted.split('.'))
 
-  function toPayload(changes: unknown, state: unknown): unknown {
-    let payload = changes
-    for (const [pattern, { rename = pattern, convert } = {}] of Object.entries<FieldRule | undefined>(
-      options.fields ?? {},
-    )) {
-      const [from, to] = [toPath(pattern), toPath(rename)]
-      if (valueAt(payload, from) === ABSENT || (!convert && rename === pattern)) continue
-      const value = convert
-        ? convert(valueAt(state, from) === ABSENT ? undefined : valueAt(state, from))
-        : valueAt(changes, from)
-      // The objects that held just this field go with it.
-      const gone = from.slice(
-        0,
-        from.findLastIndex((_, depth) => Object.keys(valueAt(payload, from.slice(0, depth))!).length > 1) + 1 || 1,
-      )
-      payload = patch(patch(payload, gone, ABSENT, new Set()), to, value, new Set())
-    }
-    return payload
-  }
+  const toPayload = (changes: unknown, state: unknown): unknown =>
+    Object.entries<FieldRule | undefined>(options.fields ?? {}).reduce((payload, [pattern, rule]) => rule?.map?.(payload, state, pattern, toPath) ?? payload, changes)
 
   /** Gives up on a request when aborted, whether or not the app's code heeds the signal. */
   function request(call: () => unknown, signal: AbortSignal): Promise<unknown> {

@@ -27,9 +27,8 @@ export interface FieldSending<Value> {
 export interface FieldRule<Value = unknown> {
   trigger?: Trigger
   debounce?: number
-  /** The dotted path that it has in `changes`. */
-  rename?: string
-  convert?(value: Value): unknown
+  /** @internal Set by `sendAs()`. Returns the payload with this field as the server wants it. */
+  map?(payload: unknown, state: unknown, pattern: string, toPath: (dotted: string) => Path): unknown
   /** @internal Set by `itemByItem()`. Resolves to whether the server now has the current value. */
   send?(sending: FieldSending<Value>): Promise<boolean>
 }

@@ -111,12 +111,13 @@ export function versions(keeper: Keeper<unknown>, options: VersionsOptions = {})
     const target = await stateOf(id)
     await withHooks('restore', version, async () => {
       // Typing may go on while the backup is written, and that must be kept too.
-      for (let isApplied = false; !isApplied && !context.isEnded;) {
+      while (!context.isEnded) {
         const current = await snapshots.take()
         const changes = snapshots.changes(shape.release(current.state, []), target)
         if (!changes.length) return
         await add(current, 'backup')
-        await applyAsEdits(engine, () => ((isApplied = equal(snapshots.peek(), current.state)) ? changes : []))
+        const applied = await applyAsEdits(engine, () => (equal(snapshots.peek(), current.state) ? changes : []))
+        if (applied.length) return
       }
     })
   }
