@@ -12,10 +12,11 @@ function addJob() {
 }
 
 /** A draft has a value for each row, which says how many rows there must be. */
-function matchJobs({ 'position[]': positions }) {
-  if (!positions) return
-  while (jobs.children.length < positions.length) addJob()
-  while (jobs.children.length > positions.length) jobs.lastElementChild.remove()
+function matchJobs(values) {
+  const count = Math.max(...['position[]', 'employer[]', 'years[]'].map((name) => values[name]?.length ?? 0))
+  const isBlank = (row) => [...row.querySelectorAll('input')].every(({ value }) => !value)
+  while (jobs.children.length < count) addJob()
+  while (count && jobs.children.length > count && isBlank(jobs.lastElementChild)) jobs.lastElementChild.remove()
 }
 
 addJob()

@@ -78,6 +78,13 @@ export function createActions(
       .compare(createSlot(), values, 'screen', mirror.refuse)
       .filter(({ path, value }) => value !== BRANCH || !equal(value, slotAt(root, path).screen))
 
+  function* discard(only: readonly string[] | undefined): Steps {
+    if (loader.isLoading()) yield loader.ready
+    const pick = (): StoredEntry[] =>
+      loader.held().length ? loader.held() : [...ledger.live].filter((entry) => admitted.has(entry))
+    yield drop(() => pick().filter(({ path }) => touches(only, path)))
+  }
+
   function* erase(): Steps {
     yield* wait(host.store.erase(host.document))
   }
@@ -109,12 +116,7 @@ export function createActions(
       return quietly(wait(wipe((slot) => (slot.base = slot.screen)).then(() => erasing)))
     },
 
-    discard: (asked) =>
-      drop(() =>
-        (loader.held().length ? loader.held() : [...ledger.live].filter((entry) => admitted.has(entry))).filter(
-          ({ path }) => touches(asked?.only, path),
-        ),
-      ),
+    discard: (asked) => quietly(discard(asked?.only)),
 
     rebase: (state) => quietly(change(() => overlay.rebase(shape.compare(root, state, 'base', mirror.refuse)))),
 

@@ -37,7 +37,7 @@ export interface Engine {
   refresh(routine?: boolean): void
   /** Takes a last look and saves, if saving is automatic. */
   flush(): Promise<unknown>
-  /** Erases what this keeper knows and shows the baseline. */
+  /** Erases what this keeper knows and shows the baseline. One with a scope then ends, as its user has gone. */
   forget(): Promise<void>
   /** Drops entries recoverably, unless they have been replaced since. */
   drop(entries: StoredEntry[]): Promise<void>
@@ -93,7 +93,7 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
   const mirror = createMirror(context, edited, adopted)
   const writer = createWriter(context, committed)
   const loader = createLoader(context, mirror, writer, loaded)
-  const { change, drop, forget, ...actions } = createActions(context, mirror, writer, loader, recount)
+  const { change, drop, forget: wipe, ...actions } = createActions(context, mirror, writer, loader, recount)
   const { changed, isLookDue } = createSignals(context, mirror, writer)
   const scheduler = createScheduler(options, writeNew)
   const status = createObservable(currentStatus, problems.call)
@@ -212,6 +212,12 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
   }
 
   function destroy(): Promise<void> {
+    isPaused = false
+    return end()
+  }
+
+  /** Saves what is pending unless paused. */
+  function end(): Promise<void> {
     if (ending) return ending
     observers.forEach((observer) => observer.ending?.())
     ending = flush()
@@ -250,9 +256,17 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
     },
   }
 
+  function forget(): Promise<void> {
+    const forgetting = wipe()
+    if (!document.scope) return forgetting
+    isPaused = true
+    forgetting.then(end, end)
+    return forgetting
+  }
+
   function start(): void {
     isPaused = !!signal?.aborted
-    if (isPaused) return void destroy()
+    if (isPaused) return void end()
     signal?.addEventListener('abort', destroy)
     quietly(mirror.look())
     stops = [source.watch?.(changed), store.watch?.(document, () => refresh())]

@@ -7,12 +7,17 @@ export const startsWith = (path: Path, prefix: Path): boolean => prefix.every((k
 
 export const overlap = (left: Path, right: Path): boolean => startsWith(left, right) || startsWith(right, left)
 
-/** How many segments a path goes beyond a dotted pattern: negative if it stops short, NaN if it goes elsewhere. */
+/** How many keys a path goes beyond a dotted pattern: negative if it stops short, NaN if it goes elsewhere. */
 export function beyond(path: Path, pattern: string): number {
-  const keys = path.flatMap((key) => key.split('.'))
-  const wanted = pattern.split('.')
-  const agrees = wanted.every((key, depth) => depth >= keys.length || key === '*' || key === keys[depth])
-  return agrees ? keys.length - wanted.length : NaN
+  // A key may have dots in it, so it is the pattern that is consumed, key by key.
+  let rest = `${pattern}.`
+  let depth = 0
+  for (; rest && depth < path.length; depth++) {
+    const start = [`${path[depth]}.`, '*.'].find((each) => rest.startsWith(each))
+    if (!start) return NaN
+    rest = rest.slice(start.length)
+  }
+  return rest ? -1 : path.length - depth
 }
 
 /** Whether a path lies within one of the patterns, or on the way to one. No patterns means all paths. */

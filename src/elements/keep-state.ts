@@ -24,7 +24,6 @@ export class KeepStateElement extends BaseElement {
 
   /** Puts the controls back to their defaults, and drops what was saved. `keeper.recover()` brings it back. */
   async reset(): Promise<void> {
-    await this.#keeper?.ready
     await this.#keeper?.discard()
     fire(this, 'reset')
   }

@@ -44,24 +44,13 @@ export const tabId = (): string => (tab ??= inSession((storage) => storage.getIt
 /** Makes this tab's id outlast a reload. Only a conflict or a lasting undo history needs that, so nothing is written before. */
 export const rememberTab = (): void => inSession((storage) => storage.setItem(TAB_ITEM, tabId()))
 
-/** Has keepers erase what they know. One with a scope then ends, as its user has gone. */
-export function forgetIn(engine: Engine): Promise<void> {
-  const { scope, pause, destroy } = engine.keeper
-  const forgetting = engine.forget()
-  if (scope) {
-    pause()
-    forgetting.then(destroy, destroy)
-  }
-  return forgetting
-}
-
 function receive({ data: { kind, filter, store: name } }: MessageEvent<Message>): void {
   if (kind === 'hello' || !hasPeers) broadcast({ kind: 'changed', filter: {} })
   hasPeers = true
   if (kind !== 'forget') return enginesOf(filter).forEach((engine) => engine.refresh())
   for (const store of knownStores()) {
     if (name !== undefined && name !== (store.name ?? '')) continue
-    enginesOf(filter, store).forEach(forgetIn)
+    enginesOf(filter, store).forEach(({ forget }) => forget())
     if (store.perTab) store.erase(filter)
   }
 }

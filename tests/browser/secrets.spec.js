@@ -32,10 +32,13 @@ test('secrets are in no write or message, and each field says why', async ({ pag
     'pay[cvc]': ['', 'card'],
     e: ['autocomplete="one-time-code"', 'one-time-code'],
     otp: ['', 'one-time-code'],
+    confirmpassword: ['', 'password'],
+    creditcardnumber: ['', 'card'],
+    cardcvv: ['', 'card'],
     f: ['autocomplete="OFF"', 'autocomplete-off'],
     g: ['data-keep-ignore', 'ignored'],
   }
-  const ordinary = ['passport', 'footprint', 'cc', 'cc_email', 'postcard_note']
+  const ordinary = ['passport', 'footprint', 'cc', 'cc_email', 'cvcontent', 'postcard_note']
   await spyOnWrites(page)
   await open(
     form(`${Object.entries(fields)
@@ -136,4 +139,21 @@ test('only and exclude narrow, and allow and the attribute lift a default', asyn
     skip: [false, 'excluded'],
     marked: [true, 'allowed'],
   })
+})
+
+test('a card number is recognised beside other digits', async ({ page, open }) => {
+  const texts = {
+    '4242 4242 4242 4242 123': ' 123',
+    '4242424242424242 1225': ' 1225',
+    'visa 12/25 4242-4242-4242-4242': 'visa 12/25 ',
+  }
+  await open(
+    form(
+      Object.keys(texts)
+        .map((_, index) => `<input name="${index}">`)
+        .join(''),
+    ),
+  )
+  for (const [index, text] of Object.keys(texts).entries()) await page.fill(`[name="${index}"]`, text)
+  expect(Object.values(await draft(page))).toEqual(Object.values(texts))
 })

@@ -191,10 +191,12 @@ for (const [name, [file, attributes, endEvent]] of Object.entries(LIBRARIES)) {
     ['is rejected with a 422', answerWith(INVALID, 422), 'draft'],
     ['comes back with errors and a 200', isTurbo ? stream(INVALID) : answerWith(INVALID, 200), 'draft'],
     ['loses the connection', { drop: true }, 'draft'],
+    ['is sent on to sign in', isTurbo ? { redirect: '/login' } : { headers: { 'hx-redirect': '/login' } }, 'draft'],
   ]) {
     test(`a ${name} submit that ${outcome} leaves "${expected}"`, async ({ page, site }) => {
       site.route('/', whole(form(attributes)))
       site.route('/send', answer)
+      site.route('/login', whole(`${form(attributes)}<script>window.hasEnded = true</script>`))
       // Turbo rethrows a failed request.
       await page.addInitScript(() => addEventListener('unhandledrejection', (event) => event.preventDefault()))
       await site.visit(page)
@@ -202,7 +204,8 @@ for (const [name, [file, attributes, endEvent]] of Object.entries(LIBRARIES)) {
       await page.click('#send')
       await page.waitForFunction(() => window.hasEnded)
       if (outcome.includes('errors')) await page.waitForSelector('[aria-invalid]')
-      if (answer.status !== 500) await expect(page.locator('[name=text]')).toHaveValue(expected)
+      if (answer.status !== 500 && !outcome.includes('sign in'))
+        await expect(page.locator('[name=text]')).toHaveValue(expected)
       expect(await shownAt(site, page)).toBe(expected)
     })
   }
@@ -342,4 +345,22 @@ test.describe('a reset', () => {
     await reload(page)
     expect(await draft(page)).toEqual({ text: 'draft', more: 'x' })
   })
+})
+
+test('a script’s submit that is redirected to sign in keeps the draft', async ({ page, open, site }) => {
+  site.route('/send', { redirect: '/login' })
+  site.route('/login', 'Sign in')
+  await open(form())
+  await type(page, '[name=text]', 'draft')
+  await page.evaluate(() => keeper.submitting(fetch('/send', { method: 'POST' })).then(() => {}))
+  expect(await draft(page)).toEqual({ text: 'draft' })
+})
+
+test('a form inside a kept container drops its own fields alone', async ({ page, open, site }) => {
+  site.route('/send', { redirect: '/thanks' })
+  site.route('/thanks', 'Thanks')
+  await open(`<main><textarea name="note"></textarea>${form()}</main>`, "window.keeper = keepForm('main')")
+  await type(page, 'textarea', 'note')
+  await submit(page)
+  expect(await draft(page)).toEqual({ note: 'note' })
 })

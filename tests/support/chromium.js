@@ -22,9 +22,12 @@ async function installPackaged() {
     mkdirSync(folder, { recursive: true })
     writeFileSync(join(folder, 'package.json'), '{"private":true}')
     execSync(`npm install --ignore-scripts --no-audit --no-fund ${PACKAGED}`, { cwd: folder, stdio: 'inherit' })
-    writeFileSync(entry, "export { default, inflate } from '@sparticuz/chromium'")
+    writeFileSync(entry, "export { default } from '@sparticuz/chromium'")
   }
-  const { default: packaged, inflate } = await import(pathToFileURL(entry))
+  const { default: packaged } = await import(pathToFileURL(entry))
+  const { inflate } = await import(
+    pathToFileURL(join(folder, 'node_modules/@sparticuz/chromium/build/esm/lambdafs.js'))
+  )
   const libraries = await inflate(join(folder, 'node_modules/@sparticuz/chromium/bin/al2023.tar.br'))
   const executable = await packaged.executablePath()
   process.env.LD_LIBRARY_PATH = [join(libraries, 'lib'), process.env.LD_LIBRARY_PATH].filter(Boolean).join(delimiter)
@@ -48,6 +51,8 @@ export async function launchOptions() {
       '--disable-sync',
       '--no-first-run',
       '--disable-quic',
+      // The headless shell needs this for its back/forward cache.
+      '--enable-bfcache',
     ],
     ignoreDefaultArgs: ['--disable-back-forward-cache'],
   }

@@ -286,3 +286,13 @@ describe('restoring on request', () => {
     expect(app.state).toEqual({ a: 'typed', b: 'saved b' })
   })
 })
+
+test('discard during the first load drops what that load brings', async () => {
+  await visit(blank(), { store }, { a: 'saved' })
+  const answer = holdReads()
+  const app = openApp(blank(), { store })
+  const discarding = app.keeper.discard()
+  await answer.open()
+  await discarding
+  expect([app.state, savedValues(store.inner)]).toEqual([blank(), {}])
+})

@@ -328,3 +328,11 @@ describe('hooks and events', () => {
     expect(log).toEqual(names.map((name) => [name, { a: { b: 1 } }]))
   })
 })
+
+test('destroy saves what a pause has held back', async () => {
+  const app = openApp({ a: 0 }, { store })
+  app.keeper.pause()
+  await app.edit({ a: 1 })
+  await app.keeper.destroy()
+  expect(savedValues(store)).toEqual({ a: 1 })
+})

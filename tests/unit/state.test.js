@@ -254,3 +254,12 @@ describe('set and rebase', () => {
     expect([app.state, savedValues(store)]).toEqual([{ a: 'A' }, { a: 'A' }])
   })
 })
+
+test('a wildcard stands for a key that has dots in it, and such a key can be named', async () => {
+  const accounts = { 'a@b.example': { token: 'secret', name: 'A' }, 'c.d': { token: 'secret', name: 'secret' } }
+  await visit({}, { store, exclude: ['accounts.*.token', 'accounts.c.d.name'] }, { accounts })
+  expect([JSON.stringify(store.writes).includes('secret'), savedValues(store)['accounts.a@b.example.name']]).toEqual([
+    false,
+    'A',
+  ])
+})

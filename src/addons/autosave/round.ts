@@ -41,7 +41,10 @@ export function createRound({ context, mirror }: Engine, pending: Pending, optio
   const toPath = (dotted: string): Path => (source.indivisible?.([dotted]) ? [dotted] : dotted.split('.'))
 
   const toPayload = (changes: unknown, state: unknown): unknown =>
-    Object.entries<FieldRule | undefined>(options.fields ?? {}).reduce((payload, [pattern, rule]) => rule?.map?.(payload, state, pattern, toPath) ?? payload, changes)
+    Object.entries<FieldRule | undefined>(options.fields ?? {}).reduce(
+      (payload, [pattern, rule]) => rule?.map?.(payload, state, pattern, toPath) ?? payload,
+      changes,
+    )
 
   /** Gives up on a request when aborted, whether or not the app's code heeds the signal. */
   function request(call: () => unknown, signal: AbortSignal): Promise<unknown> {

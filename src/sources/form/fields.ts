@@ -22,6 +22,12 @@ export interface Field extends Group<Scanned> {
   waiting: unknown[]
   /** Whether the value is an edit or a restored one. */
   isDraft?: boolean
+  /** Whether it is a restored one, that nothing has changed since. */
+  isRestored?: boolean
+  /** What the controls held when their value was last taken as baseline. */
+  pristine?: unknown
+  /** The choice that went with its option, and counts again if the app brings it back. */
+  lostChoice?: unknown
   /** Whether it has just been filled, and the app has yet to render. */
   isSettling?: boolean
   /** What the controls should hold once the app has. */
@@ -45,8 +51,6 @@ export interface Fields {
   byName: Map<string, Field>
   /** Reads a field, and takes its value if it has changed or `always`. */
   take(field: Field, taking: Taking, always?: boolean): void
-  /** Follows the controls of a new scan. `altered` are selects whose options have changed. */
-  regroup(groups: Map<string, Scanned[]>, altered: Set<unknown>, taking: Taking): void
   /** Shows saved values. Returns a promise if a control or the sanitiser needs one. */
   fill(values: Map<Field, unknown>): Promise<unknown> | undefined
   isFilling(): boolean
@@ -78,6 +82,8 @@ export function createFields({ maxFileSize = MAX_FILE_SIZE }: FormOptions, repor
       if (taking === 'nothing') return
       reporter.pass(name)
       field.isDraft = taking === 'edit'
+      field.isRestored = false
+      if (!field.isDraft) field.pristine = seen
       // Picking from a list of choices settles it. Editing one of many leaves the others waiting.
       if (!field.isDraft || !Array.isArray(field.value)) field.waiting = []
       const isBlankable = !field.isDraft && field.kind === 'rows'
@@ -113,7 +119,9 @@ export function createFields({ maxFileSize = MAX_FILE_SIZE }: FormOptions, repor
     try {
       const before = field.seen
       field.value = value
-      field.isDraft = true
+      field.isDraft = field.isRestored = true
+      // A box may be alone only because its list is filtered.
+      if (field.kind === 'single' && Array.isArray(value)) field.kind = groupOf(controls, true).kind
       field.waiting = leftOver(field, value)
       checkFiles(field, value)
       for (const result of writeGroup(field, value)) {
@@ -149,41 +157,5 @@ export function createFields({ maxFileSize = MAX_FILE_SIZE }: FormOptions, repor
     return pending.length ? Promise.all(pending) : undefined
   }
 
-  /** Rows or options have come or gone, while the field itself stayed. */
-  function reshape(field: Field, taking: Taking): void {
-    const { seen: before, waiting, isDraft, kind } = field
-    take(field, 'nothing')
-    const { seen } = field
-    const isRows = kind === 'rows' || (Array.isArray(before) && typeof seen === 'string')
-    if (isRows ? waiting.length : isDraft && Array.isArray(seen)) fill(new Map([[field, field.value]]))
-    else if (equal(seen, before) && !waiting.length) return
-    else if (isRows) take(field, taking, true)
-    else {
-      // The person's own change to another field took the chosen option away.
-      if (isDraft && !waiting.length && taking === 'edit') reporter.changed.erase([field.name])
-      take(field, 'baseline', true)
-    }
-  }
-
-  function regroup(groups: Map<string, Scanned[]>, altered: Set<unknown>, taking: Taking): void {
-    for (const name of byName.keys()) if (!groups.has(name)) byName.delete(name)
-    for (const [name, controls] of groups) {
-      const known = byName.get(name)
-      const before = known && new Map(known.controls.map((control) => [control.element, control]))
-      if (before && controls.some(({ element, kind }) => before.get(element)?.kind === kind)) {
-        for (const control of controls) control.last = before.get(control.element)?.last
-        const isSame =
-          controls.length === before.size &&
-          controls.every(({ element }, index) => element === known.controls[index]!.element && !altered.has(element))
-        Object.assign(known, groupOf(controls))
-        if (!isSame) reshape(known, taking)
-      } else {
-        const field: Field = { name, controls, kind: groupOf(controls).kind, waiting: [], cards: new Set() }
-        byName.set(name, field)
-        take(field, 'baseline', true)
-      }
-    }
-  }
-
-  return { byName, take, regroup, fill, isFilling: () => isFilling }
+  return { byName, take, fill, isFilling: () => isFilling }
 }

@@ -7,9 +7,10 @@ export interface Group<Member extends Control = Control> {
   kind: 'radio' | 'boxes' | 'rows' | 'single'
 }
 
-export function groupOf<Member extends Control>(controls: Member[]): Group<Member> {
+export function groupOf<Member extends Control>(controls: Member[], wasBoxes?: boolean): Group<Member> {
   const { element, name, kind, adapter } = controls[0]!
-  const isList = controls.length > 1 || (name.endsWith('[]') && !element.multiple && !adapter)
+  const isList =
+    controls.length > 1 || (wasBoxes && kind === 'checkbox') || (name.endsWith('[]') && !element.multiple && !adapter)
   if (!isList) return { controls, kind: kind === 'radio' ? kind : 'single' }
   const isChoice =
     controls.every((control) => isBox(control) && control.kind === kind) &&
@@ -55,7 +56,7 @@ export function writeGroup(group: Group, value: unknown): unknown[] {
   const items = [value].flat()
   return controls.map((control, index) =>
     kind !== 'rows' && isBox(control)
-      ? writeControl(control, items.includes(control.element.value) || items[index] === true)
+      ? writeControl(control, items.includes(control.element.value) || (controls.length === 1 && items[index] === true))
       : writeControl(control, items[index] ?? ''),
   )
 }

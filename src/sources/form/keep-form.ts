@@ -1,12 +1,18 @@
+import { slotAt } from '../../core/slots.js'
+import type { StoredEntry } from '../../core/store.js'
+import { equal, fingerprint } from '../../core/values.js'
 import { DAY } from '../../core/timers.js'
 import { createKeeper } from '../../keep.js'
 import { attribute, member } from './dom.js'
+import type { Field } from './fields.js'
 import { keepBytes } from './files.js'
+import { readGroup } from './groups.js'
+import { createHandle } from './handle.js'
 import { findRoot, formIdentity, pageIdentity } from './identity.js'
 import { noteName, readLanding, watchNativeSubmit } from './native-submit.js'
 import { createOutcomes } from './outcomes.js'
 import { watchPageSubmits } from './page-submit.js'
-import { checkFieldOptions, isKept } from './scan.js'
+import { checkFieldOptions } from './scan.js'
 import { createFormSource } from './source.js'
 import type { FormKeeper, FormOptions } from './types.js'
 
@@ -68,6 +74,16 @@ function attach(target: string | Element, options: FormOptions, isFollowing?: bo
     engine.drop([...ledger.live].filter((entry) => entry.at <= at && (!names || names.includes(entry.path[0]!))))
   }
 
+  function isBaselineOfDraft(field: Field): boolean {
+    const { shown, base } = slotAt(engine.context.overlay.root, [field.name])
+    const value = field.controls[0]!.adapter ? base : readGroup(field)
+    return (
+      !equal(value, base) &&
+      !equal(value, field.seen) &&
+      !!(shown as StoredEntry | undefined)?.base?.includes(fingerprint(value))
+    )
+  }
+
   function end(): void {
     ended.abort()
     successions.delete(giveWay)
@@ -77,6 +93,7 @@ function attach(target: string | Element, options: FormOptions, isFollowing?: bo
     signal,
     findReplacement,
     onFiles: (name, files) => keepBytes(engine, name, files),
+    isBaselineOfDraft,
     onRescan: () => outcomes.checkDoubt(),
     report: (topic, error) => problems.report(topic, error),
     pass: (topic) => problems.pass(topic),
@@ -94,45 +111,5 @@ function attach(target: string | Element, options: FormOptions, isFollowing?: bo
   engine.start()
   if (ownLanding?.outcome === 'rejected' && ownLanding.wasDropped) engine.keeper.recover()
 
-  const { keeper } = engine
-  return {
-    ...(keeper as unknown as FormKeeper),
-    get status() {
-      return keeper.status
-    },
-    get element() {
-      return source.root
-    },
-
-    save(asked) {
-      // Asking for a save says that what a script has set is meant to be kept.
-      if (source.taking === 'baseline') source.taking = 'edit'
-      return keeper.save(asked)
-    },
-
-    destroy: () => successor?.destroy() ?? keeper.destroy(),
-
-    fields() {
-      source.sweep()
-      return source.controls.map((control) => {
-        const { name, element, reason } = control
-        const field = source.fields.byName.get(name)
-        const hasCard = reason === 'kept' && !!field?.cards.size && String(field.value) !== String(field.seen)
-        return {
-          name,
-          element,
-          kept: isKept(control) && !(hasCard && !field.value),
-          reason: hasCard ? 'card-number' : reason,
-        }
-      })
-    },
-
-    async submitting(request, form) {
-      const succeed = outcomes.send(form)
-      const result = await request
-      // The submit has succeeded whether or not the store can be told, which it reports by itself.
-      if (result !== false && (result as Response | undefined)?.ok !== false) await succeed().catch(() => {})
-      return result
-    },
-  }
+  return createHandle(engine, source, outcomes, () => successor)
 }

@@ -2,6 +2,7 @@
 import type { Engine } from '../../core/keeper.js'
 import type { StoredEntry } from '../../core/store.js'
 import { contains, findAll, listen, treeOf } from './dom.js'
+import { isKept } from './scan.js'
 import type { FormSource } from './source.js'
 import type { FieldReason, FormOptions } from './types.js'
 
@@ -41,11 +42,14 @@ export function createOutcomes(
     form instanceof HTMLFormElement && (contains(source.root, form) || contains(form, source.root))
 
   function namesIn(form?: Element): string[] | undefined {
-    if (!form || findAll(source.root, 'form').length < 2) return dropOnSubmit === 'all' ? undefined : [...source.names]
-    if (options.dropOnSubmit === 'all') return undefined
-    return source.controls
-      .filter(({ element }) => (element.form ?? element.closest('form')) === form)
-      .map(({ name }) => name)
+    const kept = source.controls.filter(isKept)
+    const sent =
+      form && !contains(form, source.root)
+        ? kept.filter(({ element }) => (element.form ?? element.closest('form')) === form)
+        : kept
+    // A container may have fields that are in another form, or in none.
+    if (sent.length < kept.length && options.dropOnSubmit !== 'all') return sent.map(({ name }) => name)
+    return dropOnSubmit === 'all' ? undefined : [...source.names]
   }
 
   function entriesIn(form?: Element): StoredEntry[] {
@@ -79,8 +83,13 @@ export function createOutcomes(
     setTimeout(() => {
       source.sweep()
       if (source.taking === 'nothing') source.taking = taking === 'nothing' ? 'edit' : taking
-      if (!isByPerson || event.defaultPrevented) return
-      if (!engine.context.hasServer) return settle(entriesIn(form), true)
+      if (event.defaultPrevented) return
+      if (!engine.context.hasServer) {
+        // What a successful submit left on screen was the baseline until now.
+        fields.byName.forEach((field) => field.isDraft || fields.take(field, 'baseline', true))
+        return isByPerson && settle(entriesIn(form), true)
+      }
+      if (!isByPerson) return
       // The browser's defaults are from when the page was made, and the server may have moved on since.
       engine.drop(entriesIn(form))
       return fields.fill(new Map(Array.from(fields.byName.values(), (field) => [field, field.value])))

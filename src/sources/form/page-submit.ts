@@ -33,8 +33,10 @@ export function watchPageSubmits(outcomes: Outcomes, signal: AbortSignal): void 
     const { status = 0, url = '' } = xhr
       ? { status: xhr.status, url: xhr.responseURL }
       : (ctx?.response?.raw ?? fetchResponse?.response ?? {})
+    const redirect =
+      xhr?.getAllResponseHeaders().match(/^hx-redirect: (.*)/im)?.[1] ?? ctx?.response?.raw.headers.get('hx-redirect')
     underWay.delete(requestOf(detail))
-    if (!succeed || !success || status < 200 || status > 299 || !outcomes.isSuccessAt(url)) return
+    if (!succeed || !success || status < 200 || status > 299 || !outcomes.isSuccessAt(redirect ?? url)) return
     succeed()
     // A form with errors often comes back with status 200.
     outcomes.doubt()

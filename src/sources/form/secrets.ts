@@ -3,8 +3,8 @@ import type { FieldReason } from './types.js'
 
 // Each is tried on a field's type and autocomplete, and on the words of its name and id.
 const SECRETS: [FieldReason, RegExp][] = [
-  ['password', /\b(passw(or)?d|pwd)/],
-  ['card', /\b(cc (num|exp|csc|type|name|given|family|additional)|cv[vc]|csc\b|card ?n(um|o\b))/],
+  ['password', /passw(or)?d|pwd/],
+  ['card', /\bcc (num|exp|csc|type|name|given|family|additional)|(cv[vc]2?|\bcsc)\b|card ?n(um|o\b)/],
   ['one-time-code', /\b(one time (code|pass)|t?otp\b)/],
 ]
 
@@ -13,8 +13,11 @@ const SUSPECT = /pass|pwd|cc|cv|csc|card|time|otp/i
 
 const ISSUED = /^(4\d{15}(\d{3})?|(5[1-5]|2[2-7])\d{14}|3[47]\d{13}|3[0689]\d{12}|(35|6[0245])\d{14,17})$/
 
-// A value that is one number, a number in one piece, or one in the groups that cards are printed in.
-const CANDIDATES = /^[\d\s.-]+$|\b\d{8,}\b|(?<!\d[ -])\b\d{4}[ -](\d{6}[ -]\d{4,5}|\d{4}[ -]\d{4}[ -]\d{1,4})\b/g
+// At each place, a number in one piece or in the groups that cards are printed in, unless it is part of an IBAN.
+const PRINTED =
+  /\b(?=(\d{13,19}|\d{4}[ -](?:\d{6}[ -]\d{4,5}|\d{4}[ -]\d{4}[ -]\d{4}))\b)(?<![A-Z]{2}\d\d(?: \w{4})* )/g
+
+const digitsOf = (text: string): string => text.replace(/\D/g, '')
 
 export function secretOf(element: HTMLElement): FieldReason | undefined {
   const { type, name, id } = element as HTMLInputElement
@@ -42,9 +45,15 @@ export function withoutCards(value: unknown, found: Set<string>): unknown {
   if (value?.constructor === Object)
     return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withoutCards(item, found)]))
   if (typeof value !== 'string') return value
-  return value.replace(CANDIDATES, (text) => {
-    const digits = text.replace(/\D/g, '')
-    if (ISSUED.test(digits) && passesLuhn(digits)) found.add(digits)
-    return digits.length > 6 && [...found].some((card) => card.startsWith(digits)) ? '' : text
-  })
+  let text = value
+  const candidates = /^[\d\s.-]+$/.test(value) ? [value] : []
+  if (/\d{4}/.test(value)) for (const match of value.matchAll(PRINTED)) candidates.push(match[1]!)
+  for (const candidate of candidates) {
+    if (!ISSUED.test(digitsOf(candidate)) || !passesLuhn(digitsOf(candidate))) continue
+    found.add(digitsOf(candidate))
+    text = text.replaceAll(candidate, '')
+  }
+  for (const card of found)
+    text = text.replace(/\d[\d .-]{5,}\d/g, (run) => (card.startsWith(digitsOf(run)) ? '' : run))
+  return text
 }

@@ -3,6 +3,7 @@ import type { Source } from '../../core/types.js'
 import { attribute, contains, findAll, isElement, listen, member, treeOf } from './dom.js'
 import { createFields, type Field, type Fields, type Reporter, type Taking } from './fields.js'
 import { groupOf, readGroup } from './groups.js'
+import { regroup } from './regroup.js'
 import { groupByName, isKept, scan, type Scanned, type SecretMemory } from './scan.js'
 import { withoutCards } from './secrets.js'
 import type { FieldFilter, FormOptions, FormValues } from './types.js'
@@ -13,6 +14,9 @@ const ATTRIBUTES = ['type', 'name', 'autocomplete', 'contenteditable', 'data-kee
 
 /** How often restored fields are checked for data that the app fills in over them. */
 const FILL_POLL = 200
+
+/** How long that goes on once the person has begun. */
+const FILL_PATIENCE = 10_000
 
 export interface FormSource extends Source<FormValues> {
   root: HTMLElement
@@ -34,6 +38,7 @@ export interface FormPage extends Omit<Reporter, 'changed'> {
   /** Finds what has replaced a root that left the page. */
   findReplacement(): HTMLElement | undefined
   onRescan(): void
+  isBaselineOfDraft(field: Field): boolean
 }
 
 export function createFormSource(firstRoot: HTMLElement, options: FormOptions, page: FormPage): FormSource {
@@ -48,8 +53,9 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, p
   const awaitedTags = new Set<string>()
   let byElement = new Map<unknown, Scanned>()
   let shadowRoots: ShadowRoot[] = []
+  let clicks = 0
   let lastEdited: Field | undefined
-  let poll: ReturnType<typeof setInterval> | undefined
+  let poll: ReturnType<typeof setTimeout> | undefined
 
   function eventsOf({ element, adapter }: Scanned): readonly string[] {
     const own = element.getAttribute('data-keep-events')?.split(/[\s,]+/) ?? adapter?.events ?? options.events ?? EVENTS
@@ -62,7 +68,7 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, p
     if (typeof stop === 'function') stop()
   }
 
-  function rescan(altered = new Set<unknown>()): void {
+  function rescan(altered = new Set<unknown>(), isSwapped?: boolean): void {
     if (signal.aborted) return
     const found = scan(source.root, options, secretNames)
     const kept = found.controls.filter(isKept)
@@ -91,7 +97,7 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, p
     }
     for (const tag of found.undefinedTags)
       if (!awaitedTags.has(tag) && awaitedTags.add(tag)) customElements.whenDefined(tag).then(() => rescan())
-    fields.regroup(groups, altered, source.taking)
+    regroup(fields, connected.changed, groups, { altered, taking: source.taking, isClick: clicks > 0 && !isSwapped })
     page.onRescan()
   }
 
@@ -116,14 +122,29 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, p
           shadowRoots.some((tree) => tree.contains(target)) ||
           nodes.some((node) => attribute(node, 'form') || findAll(node, '[form]').length)
     }
-    if (matters) rescan(altered)
+    if (matters) rescan(altered, !!replacement)
   }
 
   const catchUp = (): void => onMutations(observer.takeRecords())
 
   function sweep(except?: Field): void {
     catchUp()
-    fields.byName.forEach((field) => field === except || field.isSettling || fields.take(field, source.taking))
+    fields.byName.forEach((field) => field === except || field.isSettling || fields.take(field, takingOf(field)))
+  }
+
+  /** Fetched data may come after the person's first click. It is known by being what the draft was made over. */
+  const takingOf = (field: Field): Taking =>
+    source.taking === 'edit' && field.isRestored && !clicks && page.isBaselineOfDraft(field)
+      ? 'baseline'
+      : source.taking
+
+  function pollRestored(until: number): void {
+    clearTimeout(poll)
+    poll = setTimeout(() => {
+      for (const field of fields.byName.values())
+        if (field.isRestored && takingOf(field) === 'baseline') fields.take(field, 'baseline')
+      if (source.taking === 'baseline' || Date.now() < until) pollRestored(until)
+    }, FILL_POLL)
   }
 
   /**
@@ -142,8 +163,6 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, p
     if (source.taking !== 'baseline') return
     sweep(except)
     source.taking = 'edit'
-    clearInterval(poll)
-    poll = undefined
     // From now on they would only add to the cost of each key.
     for (const type of ACTIONS) view.removeEventListener(type, onAction, true)
   }
@@ -154,7 +173,11 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, p
     // A date picker sets its field on a click, often with no event.
     if (type !== 'click') return
     sweep()
-    setTimeout(() => signal.aborted || sweep())
+    clicks++
+    setTimeout(() => {
+      if (!signal.aborted) sweep()
+      clicks--
+    })
   }
 
   function awaitPerson(): void {
@@ -179,7 +202,7 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, p
     }
     control.event = event
     lastEdited = control.adapter ? undefined : field
-    fields.take(field, source.taking)
+    fields.take(field, !event || event.isTrusted || event.composed ? source.taking : takingOf(field))
   }
 
   function onFieldEvent(event: Event): void {
@@ -236,12 +259,7 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, p
         const event = new CustomEvent('keepstate:restore', { bubbles: true, cancelable: true, composed: true, detail })
         if (field.controls[0]!.element.dispatchEvent(event)) values.set(field, detail.value)
       })
-      if (source.taking === 'baseline') {
-        poll ??= setInterval(
-          () => fields.byName.forEach((field) => field.isDraft && fields.take(field, source.taking)),
-          FILL_POLL,
-        )
-      }
+      pollRestored(Date.now() + FILL_PATIENCE)
       return fields.fill(values)
     },
 
@@ -252,7 +270,7 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, p
       rescan()
       return () => {
         observer.disconnect()
-        clearInterval(poll)
+        clearTimeout(poll)
         for (const element of subscriptions.keys()) unsubscribe(element)
       }
     },
