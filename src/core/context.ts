@@ -49,8 +49,9 @@ export interface Context {
   readonly observers: Set<Observer>
   /** Whether the keeper is destroyed, and must leave the source alone. */
   isEnded: boolean
-  /** Whether the baseline is what a server has accepted, so that only an edit may leave it. */
-  hasServer?: boolean
+  /** The handles of its add-ons, for the elements that show them. */
+  saver?: object | undefined
+  versions?: object | undefined
   /** Tells subscribers the status, if it changed. */
   publish(): void
 }

@@ -1,5 +1,5 @@
-import { handlesOf } from '../addons/handles.js'
 import type { Engine } from '../core/keeper.js'
+import { saverOf } from './lookup.js'
 import { button, create } from './markup.js'
 import { View } from './view.js'
 
@@ -31,7 +31,7 @@ const STYLES = `
 
 function stateOf(engine: Engine): State {
   const { phase, dirty, error, savedAt } = engine.keeper.status
-  const server = handlesOf(engine).saver?.status
+  const server = saverOf(engine)?.status
   // Offline or not, edits that are neither here nor there are not saved.
   if (dirty && error && (!server || server.pending)) return 'failed'
   if (!server) {
@@ -71,7 +71,7 @@ export class KeepStatusElement extends View<keyof typeof TEXTS> {
   }
 
   protected follow(engine: Engine): (() => void)[] {
-    return [engine.keeper, handlesOf(engine).saver].flatMap((each) => each?.subscribe(() => this.render()) ?? [])
+    return [engine.keeper, saverOf(engine)].flatMap((each) => each?.subscribe(() => this.render()) ?? [])
   }
 
   protected render(): void {
@@ -97,8 +97,7 @@ export class KeepStatusElement extends View<keyof typeof TEXTS> {
   }
 
   #tryAgain(): void {
-    const { saver } = handlesOf(this.engine!)
     this.engine!.keeper.save()
-    saver?.flush()
+    saverOf(this.engine!)?.flush()
   }
 }

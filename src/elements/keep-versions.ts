@@ -1,4 +1,3 @@
-import { handlesOf } from '../addons/handles.js'
 import type { Difference, Version, Versions } from '../addons/versions/types.js'
 import { versions } from '../addons/versions/versions.js'
 import type { Engine } from '../core/keeper.js'
@@ -77,7 +76,8 @@ export class KeepVersionsElement extends View<keyof typeof TEXTS> {
 
   protected follow(engine: Engine): (() => void)[] {
     if (engine.context.isEnded) return []
-    const saved = (this.#versions = handlesOf(engine).versions ?? versions(engine.keeper))
+    const saved = (this.#versions =
+      (engine.context.versions as Versions<unknown> | undefined) ?? versions(engine.keeper))
     const load = (): void => void this.#load()
     // Another tab may have changed the list.
     addEventListener('focus', load)

@@ -1,8 +1,11 @@
 // Finds the keeper of an element, for markup that names it rather than being handed it.
+import type { Saver } from '../addons/autosave/types.js'
 import type { Engine } from '../core/keeper.js'
 import { engines } from '../page/tabs.js'
 import { contains, isElement, treeOf } from '../sources/form/dom.js'
 import type { FormSource } from '../sources/form/source.js'
+
+export const saverOf = ({ context }: Engine): Saver<unknown> | undefined => context.saver as Saver<unknown> | undefined
 
 /** The element that a keeper keeps, if it is a form keeper. */
 export const rootOf = ({ context }: Engine): HTMLElement | undefined => (context.source as Partial<FormSource>).root

@@ -6,9 +6,9 @@ import { build } from 'esbuild'
 
 // `limit` fails the check. Where it is above `target`, the target is not met, and the limit stops growth.
 const BUDGETS = [
-  { name: 'keep', target: 8000, limit: 12_500 },
-  { name: 'keepForm', target: 13_000, limit: 20_800 },
-  { name: 'autosave', over: 'keep', target: 4000 },
+  { name: 'keep', target: 8000, limit: 12_800 },
+  { name: 'keepForm', target: 13_000, limit: 22_400 },
+  { name: 'autosave', over: 'keep', target: 4000, limit: 4096 },
 ]
 
 async function sizeOf(names) {

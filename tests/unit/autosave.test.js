@@ -1,4 +1,4 @@
-import { autosave, itemByItem, listDocuments, memoryStore, sendAs, validator } from 'keepstate'
+import { autosave, forget, itemByItem, listDocuments, memoryStore, sendAs, validator } from 'keepstate'
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest'
 import { z } from 'zod'
 import { fail, faultyStore, openApp, savedValues, settle, visit } from '../support/app.js'
@@ -362,7 +362,7 @@ describe('failure', () => {
     ['an error with a response', fail({ response: { status: 403 } })],
   ])('%s is tried again only after an edit', async (_name, answer) => {
     const save = vi.fn(answer)
-    const app = openPage({ save })
+    const app = openPage({ save, interval: 60_000 })
     await app.type({ a: 'x' })
     await app.keeper.restore()
     await pass(1e6)
@@ -400,7 +400,6 @@ describe('failure', () => {
     const { keeper } = openApp({}, { store })
     expect(() => autosave(keeper, {})).toThrow('needs a save function')
     expect(() => autosave({}, { save() {} })).toThrow('needs a keeper')
-    expect(() => autosave(keeper, { save() {}, validate: z.object({}) })).toThrow('validator()')
     autosave(keeper, { save() {} })
     expect(() => autosave(keeper, { save() {} })).toThrow('already')
   })
@@ -536,3 +535,19 @@ describe('server data and going back', () => {
     ])
   })
 })
+
+test.each([
+  ['before', false],
+  ['after', true],
+])(
+  'a reply that comes once the user has signed out, %s the view has closed, writes nothing',
+  async (_name, isClosed) => {
+    const app = openPage({}, { scope: 'user' })
+    await app.type({ a: 'private' })
+    if (isClosed) await app.keeper.destroy()
+    await forget({ scope: 'user' })
+    await server.accept()
+    await pass(10_000)
+    expect([store.list(), server.sent.length]).toEqual([[], 1])
+  },
+)

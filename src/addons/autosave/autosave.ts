@@ -5,11 +5,11 @@ import type { Slot } from '../../core/slots.js'
 import { createObservable } from '../../core/status.js'
 import { quietly } from '../../core/steps.js'
 import { documentKey } from '../../core/store.js'
-import { DAY, later, retryDelay, type Timer } from '../../core/timers.js'
+import { later, retryDelay, type Timer } from '../../core/timers.js'
 import type { Keeper } from '../../core/types.js'
+import { announceStart } from '../../page/tabs.js'
 import { applyAsEdits } from '../edits.js'
-import { handlesOf, setHandles } from '../handles.js'
-import { retryAfter } from './failures.js'
+import { retryAfter } from './request.js'
 import { createPending } from './pending.js'
 import { createRound, ruleFor } from './round.js'
 import { createTriggers } from './triggers.js'
@@ -34,11 +34,15 @@ export function autosave<State, Reply>(
 export function autosave(keeper: Keeper<unknown>, options: AutosaveOptions<unknown>): Saver<unknown> {
   const engine = engineOf(keeper)
   if (typeof options?.save !== 'function') throw new KeepError('usage', 'autosave needs a save function')
-  if (typeof (options.validate ?? options.save) !== 'function')
-    throw new KeepError('usage', 'wrap a schema in validator()')
-  if (handlesOf(engine).saver) throw new KeepError('usage', 'this keeper has an autosave already')
   const { context, loader, mirror } = engine
-  const { retry = {}, debug, isOnline = () => globalThis.navigator?.onLine !== false } = options
+  if (context.saver) throw new KeepError('usage', 'this keeper has an autosave already')
+  const {
+    retry = {},
+    timeout = 30_000,
+    minGap = 0,
+    debug,
+    isOnline = () => globalThis.navigator?.onLine !== false,
+  } = options
   const { onError = context.options.onError ?? console.error } = options
   const log = debug === true ? console.debug.bind(console, 'keepstate:') : debug || undefined
   const ended = new AbortController()
@@ -68,13 +72,16 @@ export function autosave(keeper: Keeper<unknown>, options: AutosaveOptions<unkno
   }
 
   const isDue = (slot: Slot): boolean => triggers.due.has(timingOf(slot))
+  const isUntried = ({ shown }: Slot): boolean => !tried.has(shown!)
+  const markTried = (slots: Slot[]): void => slots.forEach(({ shown }) => shown && tried.add(shown))
   const hasUnsent = (): boolean => engine.isLookDue() || pending.slots().length > 0
 
   function currentStatus(): SaverStatus {
-    const [saving, unsent, offline] = [!!request, hasUnsent(), !isOnline()]
+    const unsent = hasUnsent()
+    const offline = !isOnline()
     return {
       phase: phaseOf(unsent, offline),
-      saving,
+      saving: !!request,
       pending: unsent,
       offline,
       error: unsent ? error : undefined,
@@ -96,7 +103,7 @@ export function autosave(keeper: Keeper<unknown>, options: AutosaveOptions<unkno
   function wake(): void {
     const wait = Math.max(pausedUntil, triggers.due.size && notBefore) - Date.now()
     clearTimeout(alarm)
-    if (wait > 0 && !signal.aborted) alarm = wait < Infinity ? setTimeout(wake, Math.min(wait, DAY)) : undefined
+    if (wait > 0) alarm = later(wake, wait)
     else if (triggers.due.size && !queued && isOnline()) enqueue()
     status.publish()
   }
@@ -120,34 +127,30 @@ export function autosave(keeper: Keeper<unknown>, options: AutosaveOptions<unkno
   async function save(asked?: { force?: boolean | undefined }): Promise<SaveResult> {
     const stop = new AbortController()
     let timer: Timer | undefined
-    let due = new Set(triggers.due)
+    let due = [...triggers.due]
     let started = 0
     try {
       // Another tab may have sent all of this while we waited for the lock.
       await Promise.race([
         quietly(loader.load()).catch(() => {}),
-        new Promise((resolve) => (timer = setTimeout(resolve, READ_PATIENCE))),
+        new Promise<void>((resolve) => later(resolve, READ_PATIENCE)),
       ])
-      clearTimeout(timer)
-      if (signal.aborted) throw new KeepError('cancelled', 'autosave has ended')
+      if (signal.aborted) throw new KeepError('cancelled', 'the save was aborted')
       if (!asked && pausedUntil > Date.now()) return { ok: true, sent: false }
       await quietly(mirror.look())
-      await pending.accept(round.echoes()).catch(() => {})
+      await pending.accept(round.echoes())
       if (asked) triggers.makeDue(true)
       const wanted = (asked?.force ? pending.all() : pending.slots()).filter(isDue)
       const slots = wanted.filter(pending.isSendable)
-      due = new Set(triggers.due)
+      due = [...triggers.due]
       triggers.due.clear()
-      for (const { shown } of wanted) if (shown) tried.add(shown)
+      markTried(wanted)
       let reply: unknown
       if (slots.length) {
         request = stop
         started = Date.now()
-        notBefore = started + (options.minGap ?? 0)
-        timer = setTimeout(
-          () => stop.abort(new KeepError('unreachable', 'the server does not answer')),
-          Math.min(options.timeout ?? 30_000, DAY),
-        )
+        notBefore = started + minGap
+        timer = later(() => stop.abort(new KeepError('unreachable', 'the server does not answer')), timeout)
         if (failures) metrics.retries++
         log?.('saving', round.valuesOf(slots))
         status.publish()
@@ -195,7 +198,8 @@ export function autosave(keeper: Keeper<unknown>, options: AutosaveOptions<unkno
   }
 
   function saveSoon(): void {
-    if (hasUnsent()) triggers.makeDue()
+    // What has failed for good waits for another edit.
+    if (pending.slots().some((slot) => !error || isUntried(slot))) triggers.makeDue()
     wake()
   }
 
@@ -209,9 +213,14 @@ export function autosave(keeper: Keeper<unknown>, options: AutosaveOptions<unkno
     }, interval)
   }
 
+  function pause(duration = Infinity): void {
+    pausedUntil = Date.now() + duration
+    wake()
+  }
+
   function abort(): void {
     triggers.cancel()
-    for (const { shown } of pending.slots()) if (shown) tried.add(shown)
+    markTried(pending.slots())
     request?.abort(new KeepError('cancelled', 'the save was aborted'))
   }
 
@@ -219,9 +228,12 @@ export function autosave(keeper: Keeper<unknown>, options: AutosaveOptions<unkno
     ended.abort()
     triggers.cancel()
     clearTimeout(ticker)
-    for (const each of [pending, observer]) context.observers.delete(each)
-    if (handlesOf(engine).saver === saver) setHandles(engine, { saver: undefined })
-    wake()
+    context.observers.delete(pending)
+    context.observers.delete(observer)
+    if (context.saver === saver) context.saver = undefined
+    announceStart()
+    clearTimeout(alarm)
+    status.publish()
   }
 
   const warn = (event: Event): void => event.preventDefault()
@@ -235,44 +247,31 @@ export function autosave(keeper: Keeper<unknown>, options: AutosaveOptions<unkno
     recounted: () =>
       pending
         .slots()
-        .forEach(
-          (slot) =>
-            !tried.has(slot.shown ?? tried) && pending.isSendable(slot) && triggers.edited(timingOf(slot), true),
-        ),
+        .forEach((slot) => isUntried(slot) && pending.isSendable(slot) && triggers.edited(timingOf(slot), true)),
   }
 
   const saver: Saver<unknown> = {
     get status() {
       return status.get()
     },
-    get metrics() {
-      return { ...metrics }
-    },
+    metrics,
     subscribe: status.subscribe,
-    flush: (asked) => enqueue({ force: asked?.force }),
+    flush: (asked = {}) => enqueue(asked),
     setInterval: setTicker,
     receive: pending.receive,
     pendingChanges: () => round.valuesOf(pending.slots()) as never,
     abort,
     destroy,
 
-    async revert() {
-      await applyAsEdits(engine, () => pending.slots().map(({ path, base }) => ({ path, value: base })))
-    },
-    pause(duration = Infinity) {
-      pausedUntil = Date.now() + duration
-      wake()
-    },
-    resume() {
-      pausedUntil = 0
-      wake()
-    },
+    revert: () => applyAsEdits(engine, () => pending.slots().map(({ path, base }) => ({ path, value: base }))),
+    pause,
+    resume: () => pause(0),
   }
 
   if (context.isEnded) return (destroy(), saver)
   context.observers.add(pending).add(observer)
-  setHandles(engine, { saver })
-  context.hasServer = true
+  context.saver = saver
+  announceStart()
   setTicker(options.interval)
   pending.recounted!()
   observer.recounted!()

@@ -1,8 +1,11 @@
 // An array sent as the items that were added and removed. It is a rule of its own, so that only apps
 // which use it carry it.
 import type { KeepError } from '../../core/errors.js'
+import { createSlot } from '../../core/slots.js'
 import { equal } from '../../core/values.js'
-import type { FieldRule, FieldSending } from './types.js'
+import { request } from './request.js'
+import type { Handler } from './round.js'
+import type { FieldRule } from './types.js'
 
 /** Each function fails as `save` does, and may be called again for an item whose reply was lost. */
 export interface ItemRule<Item> {
@@ -26,10 +29,12 @@ export function itemByItem<Item>({ id: key, add, remove }: ItemRule<Item>): Fiel
   /** For each field, the items whose last request got no answer, so that the server may have them or not. */
   const unanswered = new WeakMap<object, Map<unknown, Item>>()
 
-  async function send({ field, saved, current, signal, request }: FieldSending<Item[]>): Promise<boolean> {
+  const send: Handler['send'] = async (change, { context: { shape }, mirror }, pending, signal) => {
+    const { slot, path } = change
+    const [saved, current] = [slot.base, change.value].map((value) => shape.release(value, path) as Item[])
     if (!Array.isArray(current)) return false
-    const unsure = unanswered.get(field) ?? new Map<unknown, Item>()
-    unanswered.set(field, unsure)
+    const unsure = unanswered.get(slot) ?? new Map<unknown, Item>()
+    unanswered.set(slot, unsure)
     let onServer = Array.isArray(saved) ? saved : []
     const [before, after] = [byId(onServer), byId(current)]
     const staying = (items: Item[]): Item[] => items.filter((item) => before.has(idOf(item)) && after.has(idOf(item)))
@@ -40,10 +45,17 @@ export function itemByItem<Item>({ id: key, add, remove }: ItemRule<Item>): Fiel
       const isWanted = after.has(id)
       if (isWanted && before.has(id) && !unsure.has(id)) continue
       const next = [...onServer.filter((other) => idOf(other) !== id), ...(isWanted ? [item] : [])]
+      const partial = shape
+        .compare(createSlot(path), next, 'screen', mirror.refuse)
+        .map((found) => ({ ...found, slot }))
       try {
         unsure.set(id, item)
-        await request(() => (isWanted ? add : remove)(item, { signal }), next)
+        pending.send(partial)
+        await request(() => (isWanted ? add : remove)(item, { signal }), signal)
         unsure.delete(id)
+        // The baseline moves with each item, but the field stays in doubt, as another request may have been lost.
+        await pending.accept(partial, undefined, signal)
+        if (!signal.aborted) pending.send(partial)
         onServer = next
       } catch (error) {
         // A failure that will pass comes first, as it is the one that brings a retry.
@@ -52,8 +64,9 @@ export function itemByItem<Item>({ id: key, add, remove }: ItemRule<Item>): Fiel
       }
     }
     if (failure) throw failure
+    if (isEnough) await pending.accept([change], undefined, signal)
     return isEnough
   }
 
-  return { send }
+  return { handler: { send } as object }
 }

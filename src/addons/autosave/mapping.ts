@@ -1,6 +1,7 @@
 // A field under another name or in another form. It is a rule of its own, so that only apps which use it carry it.
 import { patch } from '../../core/paths.js'
 import { ABSENT, valueAt } from '../../core/values.js'
+import type { Handler } from './round.js'
 import type { FieldRule } from './types.js'
 
 /**
@@ -10,8 +11,10 @@ import type { FieldRule } from './types.js'
  * autosave(keeper, { save, fields: { 'user.age': sendAs({ name: 'years', convert: Number }) } })
  */
 export function sendAs<Value>({ name, convert }: { name?: string; convert?(value: Value): unknown }): FieldRule<Value> {
-  return {
-    map(payload, state, pattern, toPath) {
+  const handler: Handler = {
+    map(payload, state, pattern, source) {
+      // A form's names may have dots in them.
+      const toPath = (dotted: string): string[] => (source.indivisible?.([dotted]) ? [dotted] : dotted.split('.'))
       const from = toPath(pattern)
       if (valueAt(payload, from) === ABSENT) return payload
       // A conversion gets the whole value, though only a part of it may have changed.
@@ -23,4 +26,5 @@ export function sendAs<Value>({ name, convert }: { name?: string; convert?(value
       return patch(rest, toPath(name ?? pattern), value, new Set())
     },
   }
+  return { handler: handler as object }
 }

@@ -18,13 +18,14 @@ export interface Pending extends Observer {
   /** Notes that values are going out. Until they are accepted, the server may have them or not. */
   send(changes: Change[]): void
   /** Moves the baseline to what was sent, or to the values that the server gave back. */
-  accept(sent: Change[], returned?: unknown): Promise<void>
+  accept(sent: Change[], returned?: unknown, signal?: AbortSignal): Promise<void>
   receive(values: unknown): Promise<void>
 }
 
 export function createPending({ context, keeper, mirror, change }: Engine, options: AutosaveOptions<unknown>): Pending {
   const { ledger, overlay, shape, host } = context
   const { root } = overlay
+  const { version = 0, tabs } = context.options
   const startedAt = Date.now()
   const candidates = new Set<Slot>()
   const inDoubt = new Set<Slot>()
@@ -53,7 +54,7 @@ export function createPending({ context, keeper, mirror, change }: Engine, optio
     return !options.equals?.(shape.release(base, path), shape.release(valueOf(entry), path), path)
   }
 
-  function moveBase(slot: Slot, value: unknown): void {
+  function moveBase({ slot, value }: Pick<Change, 'slot' | 'value'>): void {
     slot.base = value
     slot.shown ??= COVERED
   }
@@ -64,6 +65,8 @@ export function createPending({ context, keeper, mirror, change }: Engine, optio
       : shape
           .compare(createSlot(), values, 'screen', mirror.refuse)
           .map((found) => ({ ...found, slot: slotAt(root, found.path) }))
+          // A form has no part for a secret, and a reply must not make one.
+          .filter(({ path }) => !context.source.parts || intended(slotAt(root, path.slice(0, 1))) !== ABSENT)
 
   /** Leaves word for other tabs, which would otherwise see the entry go and return to their old baseline. */
   function leaveReceipts(slots: Set<Slot>): void {
@@ -76,7 +79,7 @@ export function createPending({ context, keeper, mirror, change }: Engine, optio
           {
             path,
             ...value,
-            version: context.options.version ?? 0,
+            version,
             tab: host.tab,
             at: Date.now(),
             base: [],
@@ -90,16 +93,12 @@ export function createPending({ context, keeper, mirror, change }: Engine, optio
   }
 
   function accept(sent: Change[], returned: unknown): void {
-    const sentValues = new Map(sent.map(({ slot, value }) => [slot, value]))
-    const moved = new Set<Slot>()
-    for (const [slot, value] of new Map([
-      ...sentValues,
-      ...toChanges(returned).map(({ slot, value }) => [slot, value] as const),
-    ])) {
-      if (!equal(slot.base, value) || sentValues.has(slot)) moved.add(slot)
-      moveBase(slot, value)
-    }
-    for (const [slot, value] of sentValues) {
+    const fresh = toChanges(returned)
+    const moved = new Set(
+      [...sent, ...fresh.filter(({ slot, value }) => !equal(slot.base, value))].map(({ slot }) => slot),
+    )
+    for (const change of [...sent, ...fresh]) moveBase(change)
+    for (const { slot, value } of sent) {
       const entry = editIn(slot)
       inDoubt.delete(slot)
       if (!entry || !ledger.live.has(entry)) continue
@@ -121,8 +120,11 @@ export function createPending({ context, keeper, mirror, change }: Engine, optio
     slots: () => [...candidates].filter(isPending),
     isSendable: (slot) => overruled.has(slot) || !isInConflict(slot),
     all: () => slotsIn(root).filter((slot) => isOurs(slot) && (intended(slot) !== ABSENT || isPending(slot))),
-    accept: (sent, returned) => quietly(change(() => accept(sent, returned))),
-    receive: (values) => quietly(change(() => toChanges(values).forEach(({ slot, value }) => moveBase(slot, value)))),
+    // After an abort or the keeper's end a sign-out may have erased the document, so nothing more is written
+    // to it. And the server has the values whether or not the store can be told, which it reports by itself.
+    accept: (sent, returned, signal) =>
+      quietly(change(() => void (signal?.aborted || context.isEnded || accept(sent, returned)))).catch(() => {}),
+    receive: (values) => quietly(change(() => toChanges(values).forEach(moveBase))),
 
     send(changes) {
       for (const { slot, value } of changes) {
@@ -145,13 +147,13 @@ export function createPending({ context, keeper, mirror, change }: Engine, optio
     },
 
     read() {
-      // Older receipts are no news: the app began with what the server had.
-      const receipts = [...ledger.live].filter((entry) => entry.accepted && entry.at >= startedAt && !noted.has(entry))
-      for (const entry of context.options.tabs === false ? [] : receipts.sort((left, right) => left.at - right.at)) {
+      for (const entry of ledger.live) {
+        // Older receipts are no news: the app began with what the server had.
+        if (!entry.accepted || entry.at < startedAt || noted.has(entry) || entry.version !== version || tabs === false)
+          continue
         const slot = slotAt(root, entry.path)
         noted.add(entry)
-        if (entry.version !== (context.options.version ?? 0)) continue
-        moveBase(slot, valueOf(entry))
+        moveBase({ slot, value: valueOf(entry) })
         if (!ledger.live.has(editIn(slot)!)) inDoubt.delete(slot)
       }
     },

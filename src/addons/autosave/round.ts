@@ -2,12 +2,20 @@
 import { KeepError, toKeepError } from '../../core/errors.js'
 import type { Engine } from '../../core/keeper.js'
 import { beyond } from '../../core/paths.js'
-import { type Change, createSlot, intended, isBranch, type Slot, slotsIn } from '../../core/slots.js'
-import type { Path } from '../../core/types.js'
+import { type Change, intended, isBranch, type Slot, slotsIn } from '../../core/slots.js'
+import type { Source } from '../../core/types.js'
 import { ABSENT, equal, isPlain, valueAt } from '../../core/values.js'
-import { checkReply, toFailure } from './failures.js'
+import { request } from './request.js'
 import type { Pending } from './pending.js'
 import type { AutosaveOptions, FieldRule, SaveContext } from './types.js'
+
+/** How a field rule takes part in a save. */
+export interface Handler {
+  /** Sends the field by itself. Resolves to whether the server now has its value. */
+  send?(change: Change, engine: Engine, pending: Pending, signal: AbortSignal): Promise<boolean>
+  /** Returns the payload with this field as the server wants it. */
+  map?(payload: unknown, state: unknown, pattern: string, source: Source<unknown>): unknown
+}
 
 export interface Round {
   /** Sends some slots, and throws a `KeepError` if that fails. */
@@ -19,11 +27,13 @@ export interface Round {
 
 const toChange = (slot: Slot): Change => ({ slot, path: slot.path, value: intended(slot) })
 
-export const ruleFor = ({ fields }: AutosaveOptions<unknown>, { path }: Slot): FieldRule | undefined =>
-  Object.entries<FieldRule | undefined>(fields ?? {}).find(([pattern]) => beyond(path, pattern) >= 0)?.[1]
+const rulesOf = ({ fields = {} }: AutosaveOptions<unknown>): [string, FieldRule | undefined][] => Object.entries(fields)
 
-export function createRound({ context, mirror }: Engine, pending: Pending, options: AutosaveOptions<unknown>): Round {
-  const { source, overlay, shape, problems } = context
+export const ruleFor = (options: AutosaveOptions<unknown>, { path }: Slot): FieldRule | undefined =>
+  rulesOf(options).find(([pattern]) => beyond(path, pattern) >= 0)?.[1]
+
+export function createRound(engine: Engine, pending: Pending, options: AutosaveOptions<unknown>): Round {
+  const { source, overlay, shape, problems } = engine.context
   let echo: { reply: unknown; from: number; until: number } | undefined
 
   /** A deleted key is `undefined`, and says nothing of the keys that were below it. */
@@ -37,52 +47,6 @@ export function createRound({ context, mirror }: Engine, pending: Pending, optio
     )
   }
 
-  // A form's names may have dots in them.
-  const toPath = (dotted: string): Path => (source.indivisible?.([dotted]) ? [dotted] : dotted.split('.'))
-
-  const toPayload = (changes: unknown, state: unknown): unknown =>
-    Object.entries<FieldRule | undefined>(options.fields ?? {}).reduce(
-      (payload, [pattern, rule]) => rule?.map?.(payload, state, pattern, toPath) ?? payload,
-      changes,
-    )
-
-  /** Gives up on a request when aborted, whether or not the app's code heeds the signal. */
-  function request(call: () => unknown, signal: AbortSignal): Promise<unknown> {
-    return new Promise((resolve, reject) => {
-      signal.throwIfAborted()
-      signal.addEventListener('abort', () => reject(signal.reason))
-      Promise.resolve(call()).then(resolve, reject)
-    })
-      .then(checkReply)
-      .catch((cause) => Promise.reject(toFailure(cause)))
-  }
-
-  /** Lets a field's own rule send it. Returns whether that has settled it. */
-  async function sendByRule(change: Change, signal: AbortSignal): Promise<unknown> {
-    const { slot, path, value } = change
-    const isSettled = await ruleFor(options, slot)?.send?.({
-      field: slot,
-      saved: shape.release(slot.base, path),
-      current: shape.release(value, path),
-      signal,
-      async request(call, result) {
-        const partial = shape
-          .compare(createSlot(path), result, 'screen', mirror.refuse)
-          .map((found) => ({ ...found, slot }))
-        pending.send(partial)
-        await request(call, signal)
-        await settle(partial)
-        // It stays in doubt until the rule is through, as another of its requests may have been lost.
-        pending.send(partial)
-      },
-    })
-    if (isSettled) await settle([change])
-    return isSettled
-  }
-
-  // The server has the values whether or not the store can be told, which it reports by itself.
-  const settle = (sent: Change[], returned?: unknown): Promise<void> => pending.accept(sent, returned).catch(() => {})
-
   async function send(slots: Slot[], signal: AbortSignal): Promise<unknown> {
     const all = slots.map(toChange)
     const unstored = source.unstored?.(options.allow as never) as Record<string, unknown> | undefined
@@ -94,14 +58,17 @@ export function createRound({ context, mirror }: Engine, pending: Pending, optio
       return [values as never, { state, signal, paths: changes.map(({ path }) => path) }]
     }
 
-    if (options.shouldSave && !(await options.shouldSave(...describe(all))))
-      throw new KeepError('cancelled', 'shouldSave said no')
-    if (options.validate && !(await options.validate(state, describe(all)[1].paths)))
+    const asked = describe(all)
+    if (options.shouldSave && !(await options.shouldSave(...asked)))
+      throw new KeepError('cancelled', 'shouldSave cancelled the save')
+    if (options.validate && !(await options.validate(state, asked[1].paths)))
       throw new KeepError('invalid', 'validation failed')
     const rest: Change[] = []
     let ruleFailure: unknown
     for (const change of all) {
-      if (!(await sendByRule(change, signal).catch((error) => (ruleFailure ??= error)))) rest.push(change)
+      const handler = ruleFor(options, change.slot)?.handler as Handler | undefined
+      if (!(await handler?.send?.(change, engine, pending, signal).catch((error) => (ruleFailure ??= error))))
+        rest.push(change)
     }
 
     let reply: unknown
@@ -109,7 +76,9 @@ export function createRound({ context, mirror }: Engine, pending: Pending, optio
       const [changes, details] = describe(rest)
       const hooked = await options.on?.beforeSave?.(changes, details)
       if (hooked === false) throw new KeepError('cancelled', 'beforeSave cancelled the save')
-      const payload = toPayload(isPlain(hooked) ? hooked : changes, state)
+      let payload: unknown = isPlain(hooked) ? hooked : changes
+      for (const [pattern, rule] of rulesOf(options))
+        payload = (rule?.handler as Handler | undefined)?.map?.(payload, state, pattern, source) ?? payload
       const from = Date.now()
       echo = undefined
       pending.send(rest)
@@ -118,7 +87,7 @@ export function createRound({ context, mirror }: Engine, pending: Pending, optio
       const returned = await (async () => options.accept?.(reply))().catch((error) =>
         problems.call(() => Promise.reject(error), undefined),
       )
-      await settle(rest, returned)
+      await pending.accept(rest, returned, signal)
       problems.call(() => options.on?.save?.(changes, reply), undefined)
       echo = { reply, from, until: Date.now() + 100 }
     }

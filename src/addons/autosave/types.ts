@@ -13,24 +13,11 @@ export interface SaveContext<State> {
   signal: AbortSignal
 }
 
-/** What a rule that sends its field by itself is given. */
-export interface FieldSending<Value> {
-  /** The same object for each save of this field. */
-  field: object
-  saved: Value | undefined
-  current: Value | undefined
-  signal: AbortSignal
-  /** Makes a request. If it succeeds, the baseline moves to `result`. */
-  request(call: () => unknown, result: Value): Promise<void>
-}
-
 export interface FieldRule<Value = unknown> {
   trigger?: Trigger
   debounce?: number
-  /** @internal Set by `sendAs()`. Returns the payload with this field as the server wants it. */
-  map?(payload: unknown, state: unknown, pattern: string, toPath: (dotted: string) => Path): unknown
-  /** @internal Set by `itemByItem()`. Resolves to whether the server now has the current value. */
-  send?(sending: FieldSending<Value>): Promise<boolean>
+  /** What `sendAs()` and `itemByItem()` add. It is no part of the public API. */
+  handler?: { accepts?(value: Value): void }
 }
 
 /** How a save ended. `sent` says whether there was anything to send. */
@@ -108,7 +95,7 @@ export interface SaverMetrics {
 
 export interface Saver<State, Reply = unknown> {
   readonly status: SaverStatus
-  readonly metrics: SaverMetrics
+  readonly metrics: Readonly<SaverMetrics>
   subscribe(listener: (status: SaverStatus) => void): () => void
   /** Sends what is pending now, or with `force` everything. Never rejects. */
   flush(options?: { force?: boolean }): Promise<SaveResult<Reply>>
@@ -123,7 +110,7 @@ export interface Saver<State, Reply = unknown> {
   receive(values: DeepPartial<State>): Promise<void>
   /** The values that the server does not have yet. */
   pendingChanges(): DeepPartial<State>
-  /** Goes back to what the server last accepted, as an edit. */
-  revert(): Promise<void>
+  /** Goes back to what the server last accepted, as an edit. Resolves to whether that changed anything. */
+  revert(): Promise<boolean>
   destroy(): void
 }

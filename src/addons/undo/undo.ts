@@ -131,7 +131,7 @@ export function undo<State>(keeper: Keeper<State>, options: UndoOptions = {}): U
   async function turn(find: () => Step | undefined): Promise<boolean> {
     if (ended.signal.aborted) return false
     let mine: Step | undefined
-    const entries = await applyAsEdits(engine, () => {
+    const hasTurned = await applyAsEdits(engine, () => {
       const step = (turning = mine = find())
       if (!step) return []
       const entries = reversal(step, root).map(({ path, to }) => ({ path, value: unwrap(to) }))
@@ -142,10 +142,10 @@ export function undo<State>(keeper: Keeper<State>, options: UndoOptions = {}): U
         other.isUndone !== step.isUndone || (step.isUndone ? other.order >= step.order : other.order <= step.order)
       setSteps(steps.filter(stays).map((other) => (other === step ? { ...step, isUndone: !step.isUndone } : other)))
       return entries
-    }).catch(() => [])
+    }).catch(() => false)
     if (turning === mine) turning = undefined
     status.publish()
-    return entries.length > 0
+    return hasTurned
   }
 
   function onKey(event: KeyboardEvent): void {

@@ -6,8 +6,8 @@ import { createObservable } from '../../core/status.js'
 import { later, type Timer } from '../../core/timers.js'
 import type { Keeper } from '../../core/types.js'
 import { copy, equal } from '../../core/values.js'
+import { announceStart } from '../../page/tabs.js'
 import { applyAsEdits } from '../edits.js'
-import { handlesOf, setHandles } from '../handles.js'
 import { fromExport, toJson, toShareString } from './sharing.js'
 import { createShelf, newestFirst, type Snapshot } from './shelf.js'
 import { createSnapshots } from './snapshots.js'
@@ -116,8 +116,8 @@ export function versions(keeper: Keeper<unknown>, options: VersionsOptions = {})
         const changes = snapshots.changes(shape.release(current.state, []), target)
         if (!changes.length) return
         await add(current, 'backup')
-        const applied = await applyAsEdits(engine, () => (equal(snapshots.peek(), current.state) ? changes : []))
-        if (applied.length) return
+        const isApplied = await applyAsEdits(engine, () => (equal(snapshots.peek(), current.state) ? changes : []))
+        if (isApplied) return
       }
     })
   }
@@ -138,7 +138,7 @@ export function versions(keeper: Keeper<unknown>, options: VersionsOptions = {})
     isEnded = true
     cancelTimer()
     context.observers.delete(observer)
-    if (handlesOf(engine).versions === handle) setHandles(engine, { versions: undefined })
+    if (context.versions === handle) context.versions = undefined
   }
 
   const observer: Observer = {
@@ -216,7 +216,8 @@ export function versions(keeper: Keeper<unknown>, options: VersionsOptions = {})
   }
 
   context.observers.add(observer)
-  setHandles(engine, { versions: handle })
+  context.versions = handle
+  announceStart()
   if (context.isEnded) destroy()
   return handle
 }

@@ -84,7 +84,7 @@ export function createOutcomes(
       source.sweep()
       if (source.taking === 'nothing') source.taking = taking === 'nothing' ? 'edit' : taking
       if (event.defaultPrevented) return
-      if (!engine.context.hasServer) {
+      if (!engine.context.saver) {
         // What a successful submit left on screen was the baseline until now.
         fields.byName.forEach((field) => field.isDraft || fields.take(field, 'baseline', true))
         return isByPerson && settle(entriesIn(form), true)

@@ -18,8 +18,7 @@ let isPageNew = true
 
 /** Whether the person typed into a control before the script that keeps it had loaded. */
 function wasTypedEarly({ element, kind }: Scanned): boolean {
-  if (!isPageNew || kind !== 'text' || element.value === (element.defaultValue ?? element.value))
-    return false
+  if (!isPageNew || kind !== 'text' || element.value === (element.defaultValue ?? element.value)) return false
   try {
     // The selectors hold only once the person has left the field. Until then, the browser's undo knows.
     return (

@@ -1,0 +1,46 @@
+// A request, and what its failure means for the next one.
+import { KeepError } from '../../core/errors.js'
+
+interface Answer {
+  ok?: unknown
+  status?: unknown
+  headers?: { get?(name: string): string | null }
+  response?: Answer
+  data?: { httpStatus?: unknown }
+}
+
+const answerOf = (cause: unknown): Answer | undefined =>
+  (cause as Answer | undefined)?.response ?? (cause as Answer | undefined)
+
+/** Makes a request, and gives up on it when aborted, whether or not the app's code heeds the signal. */
+export async function request(call: () => unknown, signal: AbortSignal): Promise<unknown> {
+  try {
+    signal.throwIfAborted()
+    const reply = await Promise.race([
+      new Promise((_, reject) => signal.addEventListener('abort', () => reject(signal.reason))),
+      call(),
+    ])
+    if ((reply as Answer | undefined)?.ok === false) throw reply
+    return reply
+  } catch (cause) {
+    throw toFailure(cause)
+  }
+}
+
+/** The status is found where fetch, axios, ky and tRPC put it. */
+function toFailure(cause: unknown): KeepError {
+  if (cause instanceof KeepError) return cause
+  const answer = answerOf(cause)
+  const status = Number(answer?.status ?? answer?.data?.httpStatus)
+  const isPassing = status ? status >= 500 || [408, 425, 429].includes(status) : answer?.ok !== false || status === 0
+  const code = status === 401 ? 'unauthorized' : isPassing ? 'unreachable' : 'refused'
+  return new KeepError(code, status || !isPassing ? `the server answered ${status || 'not ok'}` : String(cause), {
+    cause,
+  })
+}
+
+/** How long the server asked us to wait, in milliseconds. */
+export function retryAfter({ cause }: KeepError): number {
+  const text = answerOf(cause)?.headers?.get?.('retry-after') ?? ''
+  return (isNaN(+text) ? Date.parse(text) - Date.now() : +text * 1000) || 0
+}
