@@ -1,4 +1,4 @@
-// Usage: npm run bench [-- typing | restoring | memory] [-- --floor-only]
+// Usage: npm run bench -- [typing] [restoring] [memory] [--floor-only]
 import { mkdtempSync, rmSync } from 'node:fs'
 import { cpus, tmpdir } from 'node:os'
 import { join } from 'node:path'
@@ -7,6 +7,9 @@ import { startKillable } from '../tests/support/killable.js'
 import { startSite } from '../tests/support/site.js'
 import { contenders, pageFor } from './contenders.js'
 import { growthOverRounds, median, saveEveryField, timePerKey, timeToRestore } from './measures.js'
+
+const ROUNDS = 9
+const PEER_ROUNDS = 1
 
 const parts = process.argv.slice(2).filter((word) => !word.startsWith('--'))
 const wants = (part) => !parts.length || parts.includes(part)
@@ -40,10 +43,13 @@ const besideFloor = (times) =>
   )
 
 /** Takes turns between the contenders, so that a slow moment of the machine is not one's alone. */
-async function inTurns(rounds, measure) {
+async function inTurns(measure) {
   const times = Object.fromEntries(names.map((name) => [name, []]))
-  for (let round = 0; round < rounds; round++)
-    for (const name of names) times[name].push(...[await measure(name)].flat())
+  for (let round = 0; round < ROUNDS; round++) {
+    // The ratio of the first two is what has a target, so they get the most rounds.
+    for (const name of names.slice(0, round < PEER_ROUNDS ? undefined : 2))
+      times[name].push(...[await measure(name)].flat())
+  }
   return besideFloor(times)
 }
 
@@ -58,12 +64,12 @@ try {
     'beside 1 MB': { fields: 10, textarea: 'word '.repeat(200_000) },
   }
   for (const [title, form] of wants('typing') ? Object.entries(forms) : []) {
-    table[`per key, ${title}`] = await inTurns(3, (name) =>
+    table[`per key, ${title}`] = await inTurns((name) =>
       withPage(name, form, (page) => timePerKey(page, form.textarea)),
     )
   }
   if (wants('restoring')) {
-    table['restore 1,000 fields'] = await inTurns(3, (name) =>
+    table['restore 1,000 fields'] = await inTurns((name) =>
       withPage(name, { fields: 1000 }, async (page) => {
         await saveEveryField(page)
         const times = []

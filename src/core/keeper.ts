@@ -140,14 +140,14 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
 
   function requestWrite(): void {
     // Only a burst has anything to gain by waiting for a microtask.
-    if (isWriteThrough && !ledger.sending.size) writeNew()
-    else if (!isManual) scheduler.request()
+    if (isWriteThrough && !isPaused && !ledger.sending.size) return writeNew()
+    if (!isManual) scheduler.request()
     publish()
   }
 
   function writeNew(): void {
     if (isPaused) return
-    if (hasEdits) fillIn()
+    if (hasEdits && options.whole) fillIn()
     writer.writeNew()
   }
 

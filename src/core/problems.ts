@@ -6,6 +6,8 @@ import type { Steps } from './steps.js'
 export interface Problems {
   report(topic: unknown, error: KeepError): void
   pass(topic: unknown): void
+  /** Gives an error to the app, and keeps nothing of it in the status. */
+  tell(error: KeepError): void
   latest(): KeepError | undefined
   /** Reports and rethrows what the steps throw, and lets the topic pass if they do not. */
   watch<Result>(topic: unknown, code: KeepErrorCode, steps: Steps<Result>): Steps<Result>
@@ -39,6 +41,7 @@ export function createProblems(onError: (error: KeepError) => void, changed: () 
 
   return {
     report,
+    tell,
     pass,
     latest: () => [...open.values()].pop(),
 

@@ -19,7 +19,7 @@ export function createWriter(context: Context, committed: (put: StoredEntry[], h
   const { host, ledger, overlay, events, problems, publish } = context
   const { outbox, sending } = ledger
   /** Each resolves to its failure, so that one which nobody waits for needs no handler. */
-  const writes = new Set<Promise<KeepError | undefined>>()
+  const writes = new Map<StoredEntry[], Promise<KeepError | undefined>>()
   const failed = new WeakSet<StoredEntry>()
   let hooking: Promise<unknown> = Promise.resolve()
   let failures = 0
@@ -64,11 +64,13 @@ export function createWriter(context: Context, committed: (put: StoredEntry[], h
       )
       batch.forEach(ledger.commit)
     } catch (thrown) {
-      error = toKeepError(thrown, 'unavailable')
+      // Awaited, so that even a store that throws at once does not finish this before it is listed.
+      error = await Promise.resolve(toKeepError(thrown, 'unavailable'))
     }
     for (const { id } of entries) sending.delete(id)
     if (!error) committed(put, put.length < batch.length)
     else if (error.code !== 'cancelled') error = await recover(entries, error)
+    writes.delete(entries)
     checkRecovered()
     publish()
     return error
@@ -98,12 +100,8 @@ export function createWriter(context: Context, committed: (put: StoredEntry[], h
   function start(pick: (entry: StoredEntry) => unknown): void {
     const batch: StoredEntry[] = []
     for (const entry of outbox) if (!sending.has(entry.id) && pick(entry)) batch.push(entry)
-    if (batch.length) {
-      const writing = send(batch)
-      writes.add(writing)
-      writing.then(() => writes.delete(writing))
-    }
-    checkRecovered()
+    if (batch.length) writes.set(batch, send(batch))
+    else checkRecovered()
     publish()
   }
 
@@ -115,7 +113,9 @@ export function createWriter(context: Context, committed: (put: StoredEntry[], h
 
     write(pick) {
       start(pick)
-      return handled(Promise.all([...writes].map(async (writing) => (await writing) && Promise.reject(await writing))))
+      return handled(
+        Promise.all([...writes.values()].map(async (writing) => (await writing) && Promise.reject(await writing))),
+      )
     },
   }
 }

@@ -356,6 +356,15 @@ test('a script’s submit that is redirected to sign in keeps the draft', async 
   expect(await draft(page)).toEqual({ text: 'draft' })
 })
 
+test('errors that are drawn only after a redirect back bring the draft back', async ({ page, open, site }) => {
+  site.route('POST /', { redirect: '/' })
+  await open(form('method="post"'))
+  await submit(page)
+  await ready(page)
+  await page.evaluate(() => $('#form').insertAdjacentHTML('beforeend', '<p class="is-invalid">No</p>'))
+  await expect(page.locator('[name=text]')).toHaveValue('draft')
+})
+
 test('a form inside a kept container drops its own fields alone', async ({ page, open, site }) => {
   site.route('/send', { redirect: '/thanks' })
   site.route('/thanks', 'Thanks')

@@ -43,7 +43,7 @@ export function autosave(keeper: Keeper<unknown>, options: AutosaveOptions<unkno
     debug,
     isOnline = () => globalThis.navigator?.onLine !== false,
   } = options
-  const { onError = context.options.onError ?? console.error } = options
+  const { onError = context.problems.tell } = options
   const log = debug === true ? console.debug.bind(console, 'keepstate:') : debug || undefined
   const ended = new AbortController()
   const { signal } = ended
@@ -157,13 +157,13 @@ export function autosave(keeper: Keeper<unknown>, options: AutosaveOptions<unkno
         reply = await round.send(slots, stop.signal)
         savedAt = Date.now()
         metrics.saves++
+        // A save that gets through shows that the person has signed in again.
+        if (error?.code === 'unauthorized') pausedUntil = 0
         log?.('saved', reply)
       }
-      // A save that gets through shows that the person has signed in again.
-      if (slots.length && error?.code === 'unauthorized') pausedUntil = 0
       if (slots.length || !hasUnsent()) [error, failures] = [undefined, 0]
       if (slots.length < wanted.length)
-        return { ok: false, error: new KeepError('cancelled', 'a conflict must be resolved first') }
+        return { ok: false, error: new KeepError('cancelled', 'a conflict is not resolved') }
       return { ok: true, sent: slots.length > 0, reply }
     } catch (thrown) {
       if (!started) triggers.due.clear()
@@ -268,7 +268,6 @@ export function autosave(keeper: Keeper<unknown>, options: AutosaveOptions<unkno
     resume: () => pause(0),
   }
 
-  if (context.isEnded) return (destroy(), saver)
   context.observers.add(pending).add(observer)
   context.saver = saver
   announceStart()
@@ -291,5 +290,6 @@ export function autosave(keeper: Keeper<unknown>, options: AutosaveOptions<unkno
       (isUnsent && !signal.aborted ? addEventListener : removeEventListener)('beforeunload', warn),
     )
   }
+  if (context.isEnded) destroy()
   return saver
 }

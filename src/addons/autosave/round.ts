@@ -85,7 +85,7 @@ export function createRound(engine: Engine, pending: Pending, options: AutosaveO
       reply = await request(() => options.save(payload as never, details), signal)
       // A reply that cannot be read does not undo the save.
       const returned = await (async () => options.accept?.(reply))().catch((error) =>
-        problems.call(() => Promise.reject(error), undefined),
+        problems.tell(toKeepError(error, 'callback')),
       )
       await pending.accept(rest, returned, signal)
       problems.call(() => options.on?.save?.(changes, reply), undefined)

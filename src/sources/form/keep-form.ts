@@ -110,6 +110,8 @@ function attach(target: string | Element, options: FormOptions, isFollowing?: bo
   successions.add(giveWay)
   engine.start()
   if (ownLanding?.outcome === 'rejected' && ownLanding.wasDropped) engine.keeper.recover()
+  // The form's errors may not be in the page yet.
+  if (ownLanding?.outcome === 'sent') outcomes.doubt()
 
   return createHandle(engine, source, outcomes, () => successor)
 }

@@ -40,14 +40,15 @@ function passesLuhn(digits: string): boolean {
  * what remains of one while the person deletes it stays out too.
  */
 export function withoutCards(value: unknown, found: Set<string>): unknown {
-  if (typeof value === 'string' && value.length < 7) return value
+  // Most text has no run of digits, and is done with at once.
+  if (typeof value === 'string' && !/\d[ .-]*\d[ .-]*\d[ .-]*\d/.test(value)) return value
   if (Array.isArray(value)) return value.map((item) => withoutCards(item, found))
   if (value?.constructor === Object)
     return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withoutCards(item, found)]))
   if (typeof value !== 'string') return value
   let text = value
   const candidates = /^[\d\s.-]+$/.test(value) ? [value] : []
-  if (/\d{4}/.test(value)) for (const match of value.matchAll(PRINTED)) candidates.push(match[1]!)
+  for (const match of value.matchAll(PRINTED)) candidates.push(match[1]!)
   for (const candidate of candidates) {
     if (!ISSUED.test(digitsOf(candidate)) || !passesLuhn(digitsOf(candidate))) continue
     found.add(digitsOf(candidate))
