@@ -2,7 +2,7 @@
 import type { Observer } from '../../core/context.js'
 import type { Engine } from '../../core/keeper.js'
 import { COVERED } from '../../core/merge.js'
-import { beyond, pathKey, touches } from '../../core/paths.js'
+import { beyond, touches } from '../../core/paths.js'
 import { type Change, createSlot, intended, type Slot, slotAt, slotsIn, valueOf } from '../../core/slots.js'
 import { quietly } from '../../core/steps.js'
 import type { StoredEntry } from '../../core/store.js'
@@ -36,7 +36,7 @@ export function createPending({ context, keeper, mirror, change }: Engine, optio
   const isOurs = ({ path }: Slot): boolean =>
     touches(options.only, path) && !options.exclude?.some((pattern) => beyond(path, pattern) >= 0)
   const isInConflict = ({ path }: Slot): boolean =>
-    keeper.status.conflicts.some((conflict) => pathKey(conflict.path) === pathKey(path))
+    keeper.status.conflicts.some((conflict) => equal(conflict.path, path))
 
   /** The entry on screen, unless it is a stand-in or no edit. */
   const editIn = ({ shown }: Slot): StoredEntry | undefined => {
