@@ -2,7 +2,7 @@
 import { BRANCH, type Change, isBranch, type Slot, valueOf } from './slots.js'
 import type { StoredEntry } from './store.js'
 import type { Entry } from './types.js'
-import { equal } from './values.js'
+import { ABSENT, equal } from './values.js'
 
 /** Stands in where a value that wins further down needs an object to be in. */
 const OPENED: Entry = { path: [], value: BRANCH }
@@ -38,7 +38,8 @@ export function pendingChanges(
   isCovered?: boolean,
   changes: Change[] = [],
 ): Change[] {
-  if (isCovered) slot.next = COVERED
+  // A removal under a removed object agrees with it, and stays the slot's edit.
+  if (isCovered && upcoming(slot) !== ABSENT) slot.next = COVERED
   const { path, next, shown, screen } = slot
   const value = upcoming(slot)
   const isNew = (next !== shown && !equal(value, screen)) || (next && !isBranch(value) && again?.(slot))

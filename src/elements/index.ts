@@ -1,4 +1,6 @@
 // Importing this defines the elements.
+import type { KeepError } from '../core/errors.js'
+import type { FormValues } from '../sources/form/types.js'
 import { KeepRecoveryElement } from './keep-recovery.js'
 import { KeepStateElement } from './keep-state.js'
 import { KeepStatusElement } from './keep-status.js'
@@ -14,6 +16,13 @@ const ELEMENTS = {
 }
 
 declare global {
+  interface GlobalEventHandlersEventMap {
+    'keepstate:saved': CustomEvent<FormValues>
+    'keepstate:restored': CustomEvent<FormValues>
+    'keepstate:reset': CustomEvent<null>
+    'keepstate:error': CustomEvent<KeepError>
+  }
+
   interface HTMLElementTagNameMap {
     'keep-state': KeepStateElement
     'keep-status': KeepStatusElement

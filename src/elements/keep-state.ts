@@ -1,7 +1,7 @@
 import { engineOf } from '../core/keeper.js'
-import { ABSENT } from '../core/values.js'
+import type { FormSource } from '../sources/form/source.js'
 import { fillForm } from '../sources/form/transfer.js'
-import type { FormKeeper, FormValues } from '../sources/form/types.js'
+import type { FormKeeper } from '../sources/form/types.js'
 import { fire, keepByAttributes } from './attributes.js'
 import { BaseElement } from './markup.js'
 
@@ -57,16 +57,11 @@ export class KeepStateElement extends BaseElement {
   }
 }
 
-/** Saves what is pending, ends the keeper, and shows its baseline. */
+/** Saves what is pending, ends the keeper, and shows what the controls began with. */
 function leaveBlank(keeper: FormKeeper): void {
-  const { overlay, shape } = engineOf(keeper).context
-  const edited = [...(overlay.root.children?.values() ?? [])].filter(({ shown, base }) => shown && base !== ABSENT)
+  const { fields, controls } = engineOf(keeper).context.source as FormSource
   keeper.destroy()
-  fillForm(
-    keeper.element,
-    shape.lay(
-      {},
-      edited.map(({ path, base }) => ({ path, value: base })),
-    ) as FormValues,
-  )
+  fillForm(keeper.element, Object.fromEntries(Array.from(fields.byName, ([name, { pristine }]) => [name, pristine])))
+  for (const { element, kind, reason } of controls)
+    if (kind === 'text' && /password|card|code/.test(reason)) element.value = element.defaultValue ?? ''
 }

@@ -57,6 +57,7 @@ export class KeepVersionsElement extends View<keyof typeof TEXTS> {
   readonly #content = create('div', { tabindex: '-1' })
   #versions: Versions<unknown> | undefined
   #listed: Version[] = []
+  #listedFor: Engine | undefined
   #limit = PAGE
   #compared: { id: string; differences: Difference[] } | undefined
   #deleting: string | undefined
@@ -81,7 +82,8 @@ export class KeepVersionsElement extends View<keyof typeof TEXTS> {
     const load = (): void => void this.#load()
     // Another tab may have changed the list.
     addEventListener('focus', load)
-    return [saved.subscribe(({ busy }) => busy || load()), () => removeEventListener('focus', load)]
+    const stopWatching = engine.keeper.subscribe(({ phase }) => phase === 'destroyed' && this.render())
+    return [stopWatching, saved.subscribe(({ busy }) => busy || load()), () => removeEventListener('focus', load)]
   }
 
   async #load(): Promise<void> {
@@ -118,6 +120,12 @@ export class KeepVersionsElement extends View<keyof typeof TEXTS> {
   }
 
   protected render(): void {
+    // What was listed may be a user's who has signed out since.
+    if (this.engine !== this.#listedFor || !this.engine || this.engine.context.isEnded) {
+      this.#listedFor = this.engine
+      this.#listed = []
+      this.#message.textContent = ''
+    }
     this.#name.placeholder = this.#name.ariaLabel = this.text('name')
     this.#create.textContent = this.text('create')
     const items = this.#listed.slice(0, this.#limit).map((version) => this.#item(version))

@@ -267,3 +267,19 @@ test('a version of a form has no secret, and an import cannot add one', async ({
   })
   expect(states).toEqual([{ a: '' }, { a: 'shared' }, 'shared', 'secret'])
 })
+
+test('nothing of one user stays in the elements after a switch of scope or a sign-out', async ({ page, open }) => {
+  await open(
+    '<keep-state key="k" scope="one"><input name="a"><input type="password" name="pin"><keep-versions></keep-versions></keep-state>',
+    ELEMENTS,
+  )
+  for (const leave of [() => $('keep-state').setAttribute('scope', 'two'), () => forget({ scope: 'two' })]) {
+    await type(page, '[name=a]', 'private')
+    await page.getByLabel('Name this version').fill('Private')
+    await page.keyboard.press('Enter')
+    await page.getByRole('button', { name: 'Compare' }).click()
+    await page.evaluate(leave)
+    await expect(page.getByText('Private')).toHaveCount(0)
+    await expect(page.locator('[name=a]')).toHaveValue('')
+  }
+})

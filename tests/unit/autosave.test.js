@@ -551,3 +551,75 @@ test.each([
     expect([store.list(), server.sent.length]).toEqual([[], 1])
   },
 )
+
+describe('what the server ends up with', () => {
+  test('a key that is deleted during a request is sent next', async () => {
+    const app = openPage()
+    await app.type({ a: 'x' })
+    await app.type(() => ({ a: 'x' }))
+    await server.accept()
+    expect(server.sent).toStrictEqual([{ a: 'x' }, { b: undefined }])
+  })
+
+  test.each([undefined, null])('an object that comes back after being saved as %s is sent whole', async (gone) => {
+    const address = { city: 'Oslo', zip: '1' }
+    server = createServer({ address }, true)
+    const app = openPage()
+    await app.type(() => (gone === null ? { address: null } : {}))
+    await app.type({ address })
+    expect(server.sent).toStrictEqual([{ address: gone }, { address }])
+  })
+
+  test('a discard during a request is taken back on the server too', async () => {
+    const app = openPage()
+    await app.type({ a: 'regretted' })
+    await app.keeper.discard()
+    await server.accept()
+    await pass(100)
+    await server.accept()
+    expect([app.state.a, server.record.a]).toEqual(['', ''])
+  })
+
+  test('an item that is removed while the list is being sent stays removed', async () => {
+    server.record.tags = []
+    const calls = []
+    const add = (item) => (calls.push(item), new Promise((resolve) => setTimeout(resolve, 50)))
+    const app = openPage({ fields: { tags: itemByItem({ add, remove: fail(new Error('it was never added')) }) } })
+    await app.type({ tags: [1, 2] })
+    await app.type({ tags: [1] })
+    await pass(1000)
+    expect([app.state.tags, calls, app.saver.status.phase]).toEqual([[1], [1], 'saved'])
+  })
+
+  test('exclude reaches inside arrays', async () => {
+    await openPage({ exclude: ['cards.*.cvc'] }).type({ cards: [{ name: 'N', cvc: '1' }] })
+    expect(server.sent).toEqual([{ cards: [{ name: 'N' }] }])
+  })
+
+  test('a field may take the name that another leaves, and is converted after the hook', async () => {
+    const fields = { a: sendAs({ name: 'b' }), b: sendAs({ name: 'c', convert: (text) => text.toUpperCase() }) }
+    await openPage({ fields, on: { beforeSave: (changes) => ({ ...changes, b: 'masked' }) } }).type({
+      a: 'x',
+      b: 'pin',
+    })
+    expect(server.sent).toEqual([{ b: 'x', c: 'MASKED' }])
+  })
+
+  test('accepted values show although the whole state is stored', async () => {
+    const app = openPage({ accept: (reply) => reply }, { whole: true })
+    await app.type({ a: 'x' })
+    await server.accept({ b: 'from server' })
+    expect(app.state).toEqual({ a: 'x', b: 'from server' })
+  })
+
+  test('a check that never answers is timed out, and its error does not outlast the edit', async () => {
+    const app = openPage({ timeout: 500, validate: () => new Promise(() => {}), retry: { limit: 0 } })
+    await app.type({ a: 'x' })
+    await pass(500)
+    expect(app.saver.status.phase).toBe('error')
+    await app.saver.revert()
+    expect(app.saver.status.phase).toBe('saved')
+    await app.edit({ a: 'y' })
+    expect(app.saver.status).toMatchObject({ phase: 'pending', error: undefined })
+  })
+})

@@ -8,7 +8,6 @@ import { documentKey } from '../../core/store.js'
 import { later, retryDelay, type Timer } from '../../core/timers.js'
 import type { Keeper } from '../../core/types.js'
 import { announceStart } from '../../page/tabs.js'
-import { applyAsEdits } from '../edits.js'
 import { retryAfter } from './request.js'
 import { createPending } from './pending.js'
 import { createRound, ruleFor } from './round.js'
@@ -72,19 +71,20 @@ export function autosave(keeper: Keeper<unknown>, options: AutosaveOptions<unkno
   }
 
   const isDue = (slot: Slot): boolean => triggers.due.has(timingOf(slot))
-  const isUntried = ({ shown }: Slot): boolean => !tried.has(shown!)
-  const markTried = (slots: Slot[]): void => slots.forEach(({ shown }) => shown && tried.add(shown))
+  const isUntried = (slot: Slot): boolean => !tried.has(slot.shown ?? slot)
+  const markTried = (slots: Slot[]): void => slots.forEach((slot) => tried.add(slot.shown ?? slot))
   const hasUnsent = (): boolean => engine.isLookDue() || pending.slots().length > 0
 
   function currentStatus(): SaverStatus {
     const unsent = hasUnsent()
     const offline = !isOnline()
+    if (!unsent) error = undefined
     return {
       phase: phaseOf(unsent, offline),
       saving: !!request,
       pending: unsent,
       offline,
-      error: unsent ? error : undefined,
+      error,
       savedAt,
     }
   }
@@ -263,7 +263,7 @@ export function autosave(keeper: Keeper<unknown>, options: AutosaveOptions<unkno
     abort,
     destroy,
 
-    revert: () => applyAsEdits(engine, () => pending.slots().map(({ path, base }) => ({ path, value: base }))),
+    revert: () => engine.drop(pending.slots().flatMap(({ entries }) => entries)),
     pause,
     resume: () => pause(0),
   }

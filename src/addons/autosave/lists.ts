@@ -1,7 +1,7 @@
 // An array sent as the items that were added and removed. It is a rule of its own, so that only apps
 // which use it carry it.
 import type { KeepError } from '../../core/errors.js'
-import { createSlot } from '../../core/slots.js'
+import { createSlot, intended } from '../../core/slots.js'
 import { equal } from '../../core/values.js'
 import { request } from './request.js'
 import type { Handler } from './round.js'
@@ -39,9 +39,12 @@ export function itemByItem<Item>({ id: key, add, remove }: ItemRule<Item>): Fiel
     const [before, after] = [byId(onServer), byId(current)]
     const staying = (items: Item[]): Item[] => items.filter((item) => before.has(idOf(item)) && after.has(idOf(item)))
     const isEnough = equal(staying(onServer), staying(current))
+    const isOvertaken = (): boolean => !equal(intended(slot), change.value)
     let failure: KeepError | undefined
 
     for (const [id, item] of new Map([...unsure, ...before, ...after])) {
+      // A newer edit has a save of its own coming, which starts from where this one has got to.
+      if (isOvertaken()) break
       const isWanted = after.has(id)
       if (isWanted && before.has(id) && !unsure.has(id)) continue
       const next = [...onServer.filter((other) => idOf(other) !== id), ...(isWanted ? [item] : [])]
@@ -64,6 +67,7 @@ export function itemByItem<Item>({ id: key, add, remove }: ItemRule<Item>): Fiel
       }
     }
     if (failure) throw failure
+    if (isOvertaken()) return true
     if (isEnough) await pending.accept([change], undefined, signal)
     return isEnough
   }

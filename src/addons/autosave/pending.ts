@@ -2,10 +2,11 @@
 import type { Observer } from '../../core/context.js'
 import type { Engine } from '../../core/keeper.js'
 import { COVERED } from '../../core/merge.js'
-import { beyond, touches } from '../../core/paths.js'
+import { createShape } from '../../core/shape.js'
 import { type Change, createSlot, intended, type Slot, slotAt, slotsIn, valueOf } from '../../core/slots.js'
 import { quietly } from '../../core/steps.js'
 import type { StoredEntry } from '../../core/store.js'
+import type { Path } from '../../core/types.js'
 import { ABSENT, equal, fingerprint } from '../../core/values.js'
 import type { AutosaveOptions } from './types.js'
 
@@ -13,6 +14,8 @@ export interface Pending extends Observer {
   /** The slots to send, those in conflict too. */
   slots(): Slot[]
   isSendable(slot: Slot): boolean
+  /** Whether `only` and `exclude` let a path be sent. */
+  keeps(path: Path): boolean
   /** Every slot that a forced save sends. */
   all(): Slot[]
   /** Notes that values are going out. Until they are accepted, the server may have them or not. */
@@ -33,8 +36,8 @@ export function createPending({ context, keeper, mirror, change }: Engine, optio
   const overruled = new Set<Slot>()
   const noted = new WeakSet<StoredEntry>()
 
-  const isOurs = ({ path }: Slot): boolean =>
-    touches(options.only, path) && !options.exclude?.some((pattern) => beyond(path, pattern) >= 0)
+  const { keeps } = createShape(options, context.source)
+  const isOurs = ({ path }: Slot): boolean => keeps(path)
   const isInConflict = ({ path }: Slot): boolean =>
     keeper.status.conflicts.some((conflict) => equal(conflict.path, path))
 
@@ -51,12 +54,21 @@ export function createPending({ context, keeper, mirror, change }: Engine, optio
     if (!entry || !isOurs(slot)) return false
     // Another page may have sent something else since, with no reply, so its edits go out regardless.
     if (equal(valueOf(entry), base)) return !ledger.isOwn(entry)
-    return !options.equals?.(shape.release(base, path), shape.release(valueOf(entry), path), path)
+    return (
+      base === ABSENT ||
+      !!entry.removed ||
+      !options.equals?.(shape.release(base, path), shape.release(valueOf(entry), path), path)
+    )
   }
 
   function moveBase({ slot, value }: Pick<Change, 'slot' | 'value'>): void {
     slot.base = value
     slot.shown ??= COVERED
+    // A copy of the old baseline, stored for `whole`, would hide the new one.
+    ledger.add(
+      undefined,
+      slot.entries.filter(({ untouched }) => untouched),
+    )
   }
 
   const toChanges = (values: unknown): Change[] =>
@@ -97,6 +109,8 @@ export function createPending({ context, keeper, mirror, change }: Engine, optio
     const moved = new Set(
       [...sent, ...fresh.filter(({ slot, value }) => !equal(slot.base, value))].map(({ slot }) => slot),
     )
+    // What was discarded while it was on its way has to be taken back on the server too.
+    for (const { slot, value } of sent) if (!slot.shown && !equal(slot.base, value)) overlay.edit(slot, slot.base)
     for (const change of [...sent, ...fresh]) moveBase(change)
     for (const { slot, value } of sent) {
       const entry = editIn(slot)
@@ -118,6 +132,7 @@ export function createPending({ context, keeper, mirror, change }: Engine, optio
 
   return {
     slots: () => [...candidates].filter(isPending),
+    keeps,
     isSendable: (slot) => overruled.has(slot) || !isInConflict(slot),
     all: () => slotsIn(root).filter((slot) => isOurs(slot) && (intended(slot) !== ABSENT || isPending(slot))),
     // After an abort or the keeper's end a sign-out may have erased the document, so nothing more is written

@@ -4,7 +4,7 @@ import type { Engine } from '../../core/keeper.js'
 import { beyond } from '../../core/paths.js'
 import { type Change, intended, isBranch, type Slot, slotsIn } from '../../core/slots.js'
 import type { Source } from '../../core/types.js'
-import { ABSENT, equal, isPlain, valueAt } from '../../core/values.js'
+import { ABSENT, copy, equal, isPlain, valueAt, type Visitor } from '../../core/values.js'
 import { request } from './request.js'
 import type { Pending } from './pending.js'
 import type { AutosaveOptions, FieldRule, SaveContext } from './types.js'
@@ -14,7 +14,7 @@ export interface Handler {
   /** Sends the field by itself. Resolves to whether the server now has its value. */
   send?(change: Change, engine: Engine, pending: Pending, signal: AbortSignal): Promise<boolean>
   /** Returns the payload with this field as the server wants it. */
-  map?(payload: unknown, state: unknown, pattern: string, source: Source<unknown>): unknown
+  map?(payload: unknown, unmapped: object, state: unknown, pattern: string, source: Source<unknown>): unknown
 }
 
 export interface Round {
@@ -36,6 +36,8 @@ export function createRound(engine: Engine, pending: Pending, options: AutosaveO
   const { source, overlay, shape, problems } = engine.context
   let echo: { reply: unknown; from: number; until: number } | undefined
 
+  const omitExcluded: Visitor = (value, path, descend) => (pending.keeps(path) ? descend(value) : ABSENT)
+
   /** A deleted key is `undefined`, and says nothing of the keys that were below it. */
   function lay(changes: Change[]): unknown {
     const below = new Set(changes.flatMap(({ slot, value }) => (isBranch(value) ? [] : slotsIn(slot).slice(1))))
@@ -43,7 +45,7 @@ export function createRound(engine: Engine, pending: Pending, options: AutosaveO
       {},
       changes
         .filter(({ slot }) => !below.has(slot))
-        .map(({ path, value }) => ({ path, value: value === ABSENT ? undefined : value })),
+        .map(({ path, value }) => ({ path, value: value === ABSENT ? undefined : copy(value, path, omitExcluded) })),
     )
   }
 
@@ -76,9 +78,10 @@ export function createRound(engine: Engine, pending: Pending, options: AutosaveO
       const [changes, details] = describe(rest)
       const hooked = await options.on?.beforeSave?.(changes, details)
       if (hooked === false) throw new KeepError('cancelled', 'beforeSave cancelled the save')
-      let payload: unknown = isPlain(hooked) ? hooked : changes
+      const chosen = isPlain(hooked) ? hooked : changes
+      let payload: unknown = chosen
       for (const [pattern, rule] of rulesOf(options))
-        payload = (rule?.handler as Handler | undefined)?.map?.(payload, state, pattern, source) ?? payload
+        payload = (rule?.handler as Handler | undefined)?.map?.(payload, chosen, state, pattern, source) ?? payload
       const from = Date.now()
       echo = undefined
       pending.send(rest)
@@ -98,7 +101,9 @@ export function createRound(engine: Engine, pending: Pending, options: AutosaveO
   return {
     valuesOf: (slots) => lay(slots.map(toChange)),
 
-    send: (slots, signal) => send(slots, signal).catch((error) => Promise.reject(toKeepError(error, 'callback'))),
+    // As a request, so that a timeout or an abort also ends the wait for the app's checks and hooks.
+    send: (slots, signal) =>
+      request(() => send(slots, signal).catch((error) => Promise.reject(toKeepError(error, 'callback'))), signal),
 
     echoes: () =>
       pending
@@ -106,7 +111,9 @@ export function createRound(engine: Engine, pending: Pending, options: AutosaveO
         .map(toChange)
         .filter(({ slot, path, value }) => {
           const at = (slot.shown as { at?: number } | undefined)?.at ?? 0
-          return echo && at >= echo.from && at <= echo.until && equal(valueAt(echo.reply, path), value)
+          return (
+            echo && value !== ABSENT && at >= echo.from && at <= echo.until && equal(valueAt(echo.reply, path), value)
+          )
         }),
   }
 }

@@ -110,7 +110,7 @@ export interface Saver<State, Reply = unknown> {
   receive(values: DeepPartial<State>): Promise<void>
   /** The values that the server does not have yet. */
   pendingChanges(): DeepPartial<State>
-  /** Goes back to what the server last accepted, as an edit. Resolves to whether that changed anything. */
-  revert(): Promise<boolean>
+  /** Goes back to what the server last accepted. `keeper.recover()` brings the edits back. */
+  revert(): Promise<void>
   destroy(): void
 }

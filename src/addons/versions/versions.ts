@@ -111,7 +111,8 @@ export function versions(keeper: Keeper<unknown>, options: VersionsOptions = {})
     const target = await stateOf(id)
     await withHooks('restore', version, async () => {
       // Typing may go on while the backup is written, and that must be kept too.
-      while (!context.isEnded) {
+      for (let tries = 0; !context.isEnded; tries++) {
+        if (tries === 5) throw new KeepError('cancelled', 'the state keeps changing, so it was not replaced')
         const current = await snapshots.take()
         const changes = snapshots.changes(shape.release(current.state, []), target)
         if (!changes.length) return

@@ -3,6 +3,12 @@ import type { Keeper, KeepOptions } from '../../core/types.js'
 /** A form's values by field name. */
 export type FormValues = Record<string, unknown>
 
+declare global {
+  interface GlobalEventHandlersEventMap {
+    'keepstate:restore': CustomEvent<{ name: string; value: unknown }>
+  }
+}
+
 /**
  * Teaches keepstate a custom control.
  *
