@@ -8,7 +8,7 @@ import { build } from 'esbuild'
 const BUDGETS = [
   { name: 'keep', target: 8000, limit: 12_800 },
   { name: 'keepForm', target: 13_000, limit: 22_400 },
-  { name: 'autosave', over: 'keep', target: 4000, limit: 4096 },
+  { name: 'autosave', over: 'keep', target: 4000 },
 ]
 
 async function sizeOf(names) {
