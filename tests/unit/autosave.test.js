@@ -396,6 +396,16 @@ describe('failure', () => {
     ])
   })
 
+  test('abort also stops a flush that has not sent yet, and a later edit is saved', async () => {
+    const app = openPage()
+    await app.edit({ a: 'x' })
+    const flushing = app.saver.flush()
+    app.saver.abort()
+    expect([(await flushing).error.code, server.sent]).toEqual(['cancelled', []])
+    await app.type({ b: 'y' })
+    expect(server.sent).toEqual([{ a: 'x', b: 'y' }])
+  })
+
   test('bad options are refused', () => {
     const { keeper } = openApp({}, { store })
     expect(() => autosave(keeper, {})).toThrow('needs a save function')

@@ -55,6 +55,7 @@ export function autosave(keeper: Keeper<unknown>, options: AutosaveOptions<unkno
   const tried = new WeakSet<object>()
   let queue: Promise<unknown> = keeper.ready
   let queued = 0
+  let aborts = 0
   let request: AbortController | undefined
   let error: KeepError | undefined
   let savedAt: number | undefined
@@ -110,7 +111,8 @@ export function autosave(keeper: Keeper<unknown>, options: AutosaveOptions<unkno
 
   function enqueue(asked?: { force?: boolean | undefined }): Promise<SaveResult> {
     const locks = globalThis.document && navigator.locks
-    const attempt = (): Promise<SaveResult> => save(asked)
+    const abortsBefore = aborts
+    const attempt = (): Promise<SaveResult> => save(abortsBefore, asked)
     queued++
     const result = queue.then(() =>
       locks
@@ -124,7 +126,7 @@ export function autosave(keeper: Keeper<unknown>, options: AutosaveOptions<unkno
     return result
   }
 
-  async function save(asked?: { force?: boolean | undefined }): Promise<SaveResult> {
+  async function save(abortsBefore: number, asked?: { force?: boolean | undefined }): Promise<SaveResult> {
     const stop = new AbortController()
     let timer: Timer | undefined
     let due = [...triggers.due]
@@ -135,7 +137,7 @@ export function autosave(keeper: Keeper<unknown>, options: AutosaveOptions<unkno
         quietly(loader.load()).catch(() => {}),
         new Promise<void>((resolve) => later(resolve, READ_PATIENCE)),
       ])
-      if (signal.aborted) throw new KeepError('cancelled', 'the save was aborted')
+      if (signal.aborted || aborts > abortsBefore) throw new KeepError('cancelled', 'the save was aborted')
       if (!asked && pausedUntil > Date.now()) return { ok: true, sent: false }
       await quietly(mirror.look())
       await pending.accept(round.echoes())
@@ -166,7 +168,8 @@ export function autosave(keeper: Keeper<unknown>, options: AutosaveOptions<unkno
         return { ok: false, error: new KeepError('cancelled', 'a conflict is not resolved') }
       return { ok: true, sent: slots.length > 0, reply }
     } catch (thrown) {
-      if (!started) triggers.due.clear()
+      // An abort has cleared what was due by then, and what is due now is a later edit.
+      if (!started && aborts === abortsBefore) triggers.due.clear()
       fail(thrown as KeepError, () => due.forEach((rule) => triggers.due.add(rule)))
       return { ok: false, error: thrown as KeepError }
     } finally {
@@ -219,6 +222,7 @@ export function autosave(keeper: Keeper<unknown>, options: AutosaveOptions<unkno
   }
 
   function abort(): void {
+    aborts++
     triggers.cancel()
     markTried(pending.slots())
     request?.abort(new KeepError('cancelled', 'the save was aborted'))
