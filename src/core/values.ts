@@ -103,3 +103,6 @@ export function copy(original: unknown, at: Path, visit: Visitor, copies?: Map<u
     return result
   })
 }
+
+export const copyWhole = (value: unknown, at: Path = []): unknown =>
+  copy(value, at, (each, _path, descend) => descend(each))

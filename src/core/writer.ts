@@ -39,11 +39,17 @@ export function createWriter(context: Context, committed: (put: StoredEntry[], h
       (edits.every(({ dropped }) => dropped) && [])
     if (!hooked) throw new KeepError('cancelled', 'beforeSave cancelled the save')
     if (abandoned > abandonedBefore) return [[], []]
-    const put = hooked.map((entry) =>
-      entry.id ? entry : batch[batch.push(overlay.edit(slotAt(overlay.root, entry.path), entry.value)) - 1]!,
-    )
-    const leftOut = edits.filter(({ id }) => !put.some((entry) => entry.id === id))
-    return [[...batch, overlay.withdraw(leftOut)], put]
+    const kept = hooked.filter(({ id }) => id)
+    // What a hook added has no entry yet, so it becomes one.
+    const added = hooked
+      .filter(({ id }) => !id)
+      .map(({ path, value }) => overlay.edit(slotAt(overlay.root, path), value))
+    const keptIds = new Set(kept.map(({ id }) => id))
+    const removal = overlay.withdraw(edits.filter(({ id }) => !keptIds.has(id)))
+    return [
+      [...batch, ...added, removal],
+      [...kept, ...added],
+    ]
   }
 
   async function send(entries: StoredEntry[]): Promise<KeepError | undefined> {

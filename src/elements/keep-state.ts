@@ -1,4 +1,5 @@
 import { engineOf } from '../core/keeper.js'
+import { isSecret } from '../sources/form/scan.js'
 import type { FormSource } from '../sources/form/source.js'
 import { fillForm } from '../sources/form/transfer.js'
 import type { FormKeeper } from '../sources/form/types.js'
@@ -62,6 +63,6 @@ function leaveBlank(keeper: FormKeeper): void {
   const { fields, controls } = engineOf(keeper).context.source as FormSource
   keeper.destroy()
   fillForm(keeper.element, Object.fromEntries(Array.from(fields.byName, ([name, { pristine }]) => [name, pristine])))
-  for (const { element, kind, reason } of controls)
-    if (kind === 'text' && /password|card|code/.test(reason)) element.value = element.defaultValue ?? ''
+  for (const { element, kind } of controls.filter(isSecret))
+    if (kind === 'text') element.value = element.defaultValue ?? ''
 }

@@ -8,7 +8,7 @@ import type { FormSource } from '../sources/form/source.js'
 export const saverOf = ({ context }: Engine): Saver<unknown> | undefined => context.saver as Saver<unknown> | undefined
 
 /** The element that a keeper keeps, if it is a form keeper. */
-export const rootOf = ({ context }: Engine): HTMLElement | undefined => (context.source as Partial<FormSource>).root
+const rootOf = ({ context }: Engine): HTMLElement | undefined => (context.source as Partial<FormSource>).root
 
 /** The keeper of the element whose id is in `for`, or else of the nearest one around this element. */
 export function findEngine(element: Element): Engine | undefined {

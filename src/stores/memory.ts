@@ -1,8 +1,7 @@
 import { documentKey, type DocumentId, matches, type Store, type StoredEntry } from '../core/store.js'
-import { copy } from '../core/values.js'
+import { copyWhole } from '../core/values.js'
 
-const detach = (entry: StoredEntry): StoredEntry =>
-  copy(entry, [], (value, _path, descend) => descend(value)) as StoredEntry
+const detach = (entry: StoredEntry): StoredEntry => copyWhole(entry) as StoredEntry
 
 /**
  * Keeps documents in memory, for tests and for state that need only outlive a component.

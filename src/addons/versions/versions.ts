@@ -5,7 +5,7 @@ import { randomId } from '../../core/ledger.js'
 import { createObservable } from '../../core/status.js'
 import { later, type Timer } from '../../core/timers.js'
 import type { Keeper } from '../../core/types.js'
-import { copy, equal } from '../../core/values.js'
+import { copyWhole, equal } from '../../core/values.js'
 import { announceStart } from '../../page/tabs.js'
 import { applyAsEdits } from '../edits.js'
 import { fromExport, toJson, toShareString } from './sharing.js'
@@ -95,7 +95,7 @@ export function versions(keeper: Keeper<unknown>, options: VersionsOptions = {})
       name,
       kind,
       createdAt: lastCreated,
-      metadata: copy(metadata, ['metadata'], (value, _path, descend) => descend(value)),
+      metadata: copyWhole(metadata, ['metadata']),
     }
     await withHooks('create', version, () => shelf.put(version, snapshot))
     if (kind !== 'named') for (const { id } of thinnedOut(await shelf.list(), Date.now())) await shelf.remove(id)

@@ -50,6 +50,8 @@ export function checkFieldOptions({ only, exclude, allow, adapters = [] }: Field
   }
 }
 
+export const isSecret = ({ reason }: Scanned): boolean => /password|card|code/.test(reason)
+
 export const isKept = ({ reason }: Scanned): boolean => reason === 'kept' || reason === 'allowed'
 
 function kindOf(element: HTMLInputElement, tag: string): ControlKind | undefined {

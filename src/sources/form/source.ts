@@ -4,7 +4,7 @@ import { attribute, contains, findAll, isElement, listen, member, treeOf } from 
 import { createFields, type Field, type Fields, type Reporter, type Taking } from './fields.js'
 import { groupOf, readGroup } from './groups.js'
 import { regroup } from './regroup.js'
-import { groupByName, isKept, scan, type Scanned, type SecretMemory } from './scan.js'
+import { groupByName, isKept, isSecret, scan, type Scanned, type SecretMemory } from './scan.js'
 import { withoutCards } from './secrets.js'
 import type { FieldFilter, FormOptions, FormValues } from './types.js'
 
@@ -228,7 +228,6 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, p
     unstored(allow: FieldFilter | undefined) {
       const lifted = scan(source.root, { allow: allow!, adapters: options.adapters! }).controls
       const values: FormValues = Object.create(null)
-      const isSecret = ({ reason }: Scanned): boolean => /password|card|code/.test(reason)
       for (const [name, controls] of groupByName(
         lifted.filter((control) => control.element.name && !isSecret(control)),
       )) {
