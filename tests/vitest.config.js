@@ -1,8 +1,9 @@
-import { join } from 'node:path'
-
-const dist = join(import.meta.dirname, '../dist')
+import { ENTRIES, PEERS } from './support/entries.js'
 
 export default {
-  resolve: { alias: { 'keepstate/testing': join(dist, 'testing/index.js'), keepstate: join(dist, 'index.js') } },
+  resolve: {
+    alias: Object.entries(ENTRIES).map(([name, file]) => ({ find: new RegExp(`^${name}$`), replacement: file })),
+    dedupe: PEERS,
+  },
   test: { include: ['unit/*.test.js'], testTimeout: 30_000 },
 }
