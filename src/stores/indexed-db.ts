@@ -3,6 +3,7 @@ import { KeepError } from '../core/errors.js'
 import { distinctDocuments, type DocumentId, type Found, type Store } from '../core/store.js'
 import type { Awaitable } from '../core/types.js'
 import { eraseWaiting, readWaiting, removalItems, WAITING, waitingItems, writeWaiting } from './fallback.js'
+import { giveUp, secure, setLeaving } from './unfinished.js'
 import { type Item, removeItems, watchItems } from './web-items.js'
 
 const ENTRIES = 'entries'
@@ -32,6 +33,12 @@ function disconnect(): void {
   isReady = false
 }
 
+function onPage(event: Event): void {
+  setLeaving(event)
+  // A page that comes back must first take back what it left.
+  isReady = false
+}
+
 /** Settles once the database is open, or has failed or kept us waiting. A late success is still used. */
 function open(): Promise<void> {
   return new Promise<void>((resolve, reject) => {
@@ -44,6 +51,8 @@ function open(): Promise<void> {
     }
     // A page that is closing cannot wait any longer.
     addEventListener('pagehide', stopWaiting)
+    addEventListener('pagehide', onPage)
+    addEventListener('pageshow', onPage)
     request.onupgradeneeded = () => request.result.createObjectStore(ENTRIES)
     request.onerror = () => (reject(request.error), stopWaiting())
     request.onsuccess = () => {
@@ -148,20 +157,26 @@ const store: Store = {
       for (const entry of put) entries.put(entry, [scope, key, entry.id])
       for (const id of remove) entries.delete([scope, key, id])
     }
+    let writing: Promise<void> | undefined
     try {
-      if (isReady && !queued) return transact('readwrite', work)
+      if (isReady && !queued) writing = transact('readwrite', work)
     } catch {
       disconnect()
     }
-    return use('readwrite', work, () => writeWaiting(document, put, remove))
+    return secure(
+      { document, put, remove },
+      writing ?? use('readwrite', work, () => writeWaiting(document, put, remove)),
+    )
   },
 
-  erase: (filter) =>
-    use<void>(
+  erase(filter) {
+    giveUp(filter)
+    return use<void>(
       'readwrite',
       (entries) => void entries.delete(range(filter)),
       () => eraseWaiting(filter),
-    ),
+    )
+  },
 
   async list() {
     const keys = await use<IDBValidKey[]>(

@@ -82,6 +82,42 @@ test('hiding the page saves what a debounce holds, but not what is saved manuall
   expect(await draft(page)).toEqual({ waiting: TEXT })
 })
 
+/** Has each later write abort, and the page never hear of it, as happens to a page that closes too soon. */
+const loseWrites = (page) =>
+  page.evaluate(() => {
+    const { commit } = IDBTransaction.prototype
+    IDBTransaction.prototype.commit = function () {
+      if (this.mode === 'readonly') return commit.call(this)
+      this.onabort = null
+      this.abort()
+    }
+  })
+
+test('writes that the browser aborts as the page closes still arrive, in place of what they replace', async ({
+  page,
+  open,
+}) => {
+  await open(FORM)
+  await type(page, 'input', 'Every')
+  await committed(page)
+  await loseWrites(page)
+  await type(page, 'input', ' key')
+  await reload(page)
+  await expect(page.locator('input')).toHaveValue('Every key')
+  expect([(await records(page)).length, await page.evaluate(() => localStorage.length)]).toEqual([1, 0])
+})
+
+test('a clear that the browser aborts as the page closes still holds, and revives no write', async ({ page, open }) => {
+  await open(FORM)
+  await type(page, 'input', 'Every')
+  await committed(page)
+  await loseWrites(page)
+  await type(page, 'input', ' key')
+  await page.evaluate(() => void keeper.clear())
+  await reload(page)
+  expect([await records(page), await page.evaluate(() => localStorage.length)]).toEqual([[], 0])
+})
+
 test('switching away from the tab saves what is waiting', async ({ page, open }) => {
   await open(FORM, "window.keeper = keepForm('#form', { debounce: 60000 })")
   await type(page, 'input', TEXT)
