@@ -5,7 +5,42 @@ const KEY_GAP = 60
 
 export const median = (values) => values.toSorted((left, right) => left - right)[values.length >> 1]
 
-/** Milliseconds of script and promise callbacks for each key, at typing pace. */
+/** Milliseconds of script and promise callbacks that the page spends while `work` runs. */
+export async function mainThreadTime(page, work) {
+  const session = await page.context().newCDPSession(page)
+  await session.send('Performance.enable')
+  const scriptTime = async () =>
+    (await session.send('Performance.getMetrics')).metrics.find(({ name }) => name === 'ScriptDuration').value * 1000
+  const events = []
+  session.on('Tracing.dataCollected', ({ value }) => events.push(...value))
+  await session.send('Tracing.start', { traceConfig: { includedCategories: ['v8.execute'] } })
+  await sleep(200)
+  const before = await scriptTime()
+  await work()
+  const script = (await scriptTime()) - before
+  await Promise.all([
+    new Promise((resolve) => session.once('Tracing.tracingComplete', resolve)),
+    session.send('Tracing.end'),
+  ])
+  // ScriptDuration leaves out promise callbacks, which would make asynchronous code look free.
+  const microtasks = events
+    .filter(({ name }) => name === 'RunMicrotasks')
+    .reduce((total, { dur = 0 }) => total + dur / 1000, 0)
+  return script + microtasks
+}
+
+/** Main-thread milliseconds for each key, pressed at typing pace in whatever has the focus. */
+export async function timeTyping(page) {
+  await page.keyboard.type('warming up', { delay: 120 })
+  const time = await mainThreadTime(page, async () => {
+    for (let key = 0; key < KEYS; key++) {
+      await page.keyboard.press('a')
+      await sleep(KEY_GAP)
+    }
+  })
+  return time / KEYS
+}
+
 export async function timePerKey(page, textarea) {
   await page.evaluate(() => attach())
   await page.click('[name=field0]')
@@ -16,31 +51,7 @@ export async function timePerKey(page, textarea) {
       for (const type of ['input', 'change']) field.dispatchEvent(new Event(type, { bubbles: true }))
     }, textarea)
   }
-  await page.keyboard.type('warming up', { delay: 120 })
-
-  const session = await page.context().newCDPSession(page)
-  await session.send('Performance.enable')
-  const scriptTime = async () =>
-    (await session.send('Performance.getMetrics')).metrics.find(({ name }) => name === 'ScriptDuration').value * 1000
-  const events = []
-  session.on('Tracing.dataCollected', ({ value }) => events.push(...value))
-  await session.send('Tracing.start', { traceConfig: { includedCategories: ['v8.execute'] } })
-  await sleep(200)
-  const before = await scriptTime()
-  for (let key = 0; key < KEYS; key++) {
-    await page.keyboard.press('a')
-    await sleep(KEY_GAP)
-  }
-  const script = (await scriptTime()) - before
-  await Promise.all([
-    new Promise((resolve) => session.once('Tracing.tracingComplete', resolve)),
-    session.send('Tracing.end'),
-  ])
-  // ScriptDuration leaves out promise callbacks, which would make asynchronous code look free.
-  const microtasks = events
-    .filter(({ name }) => name === 'RunMicrotasks')
-    .reduce((total, { dur = 0 }) => total + dur / 1000, 0)
-  return (script + microtasks) / KEYS
+  return timeTyping(page)
 }
 
 export async function saveEveryField(page) {

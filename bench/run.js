@@ -1,10 +1,7 @@
 // Usage: npm run bench -- [typing] [restoring] [memory] [--floor-only]
-import { mkdtempSync, rmSync } from 'node:fs'
-import { cpus, tmpdir } from 'node:os'
-import { join } from 'node:path'
-import bundle, { BUNDLES } from '../tests/support/bundle.js'
-import { startKillable } from '../tests/support/killable.js'
-import { startSite } from '../tests/support/site.js'
+import { cpus } from 'node:os'
+import bundle from '../tests/support/bundle.js'
+import { closeBrowser, openBrowser, withPage } from './browser.js'
 import { contenders, pageFor } from './contenders.js'
 import { growthOverRounds, median, saveEveryField, timePerKey, timeToRestore } from './measures.js'
 
@@ -16,23 +13,9 @@ const wants = (part) => !parts.length || parts.includes(part)
 const names = process.argv.includes('--floor-only') ? ['floor', 'keepstate'] : Object.keys(contenders)
 
 await bundle()
-// A profile on disk, as IndexedDB in a private window never touches it.
-const profile = mkdtempSync(join(tmpdir(), 'keepstate-bench-'))
-const browser = await startKillable(profile)
-const context = browser.page.context()
+const context = await openBrowser()
 
-async function withPage(name, form, measure) {
-  const site = await startSite({ bundles: BUNDLES, modules: join(import.meta.dirname, 'node_modules') })
-  site.route('/', pageFor(name, form))
-  const page = await context.newPage()
-  try {
-    await page.goto(site.origin)
-    return await measure(page)
-  } finally {
-    await page.close()
-    site.close()
-  }
-}
+const withForm = (name, form, measure) => withPage({ html: pageFor(name, form) }, measure)
 
 const besideFloor = (times) =>
   Object.fromEntries(
@@ -65,12 +48,12 @@ try {
   }
   for (const [title, form] of wants('typing') ? Object.entries(forms) : []) {
     table[`per key, ${title}`] = await inTurns((name) =>
-      withPage(name, form, (page) => timePerKey(page, form.textarea)),
+      withForm(name, form, (page) => timePerKey(page, form.textarea)),
     )
   }
   if (wants('restoring')) {
     table['restore 1,000 fields'] = await inTurns((name) =>
-      withPage(name, { fields: 1000 }, async (page) => {
+      withForm(name, { fields: 1000 }, async (page) => {
         await saveEveryField(page)
         const times = []
         for (let load = 0; load < 5; load++) times.push(await timeToRestore(page))
@@ -82,9 +65,8 @@ try {
   if (wants('memory'))
     console.log(
       'Growth over 1,000 attach and destroy rounds:',
-      await withPage('keepstate', { fields: 10 }, growthOverRounds),
+      await withForm('keepstate', { fields: 10 }, growthOverRounds),
     )
 } finally {
-  await browser.kill()
-  rmSync(profile, { recursive: true, force: true, maxRetries: 5 })
+  await closeBrowser()
 }
