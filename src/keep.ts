@@ -8,6 +8,7 @@ import { later } from './core/timers.js'
 import type { Keeper, KeepOptions, Source } from './core/types.js'
 import { ABSENT } from './core/values.js'
 import { announce, engines, enginesOf, join, rememberTab, tabId } from './page/tabs.js'
+import { type Restorable, type RestorableState, toSource } from './sources/restorable.js'
 import { indexedDbStore } from './stores/indexed-db.js'
 
 const sweptStores = new WeakSet<Store>()
@@ -82,8 +83,13 @@ export function createKeeper(source: Source<unknown>, options: KeepOptions<unkno
  * )
  * await keeper.ready
  */
-export function keep<State>(source: Source<State>, options: KeepOptions<State>): Keeper<State> {
-  const engine = createKeeper(source, options as never)
+export function keep<State>(source: Source<State>, options: KeepOptions<State>): Keeper<State>
+export function keep<Thing extends Restorable>(
+  thing: Thing,
+  options: KeepOptions<RestorableState<Thing>>,
+): Keeper<RestorableState<Thing>>
+export function keep(source: Source<unknown> | Restorable, options: object): object {
+  const engine = createKeeper(toSource(source), options as never)
   engine.start()
-  return engine.keeper as never
+  return engine.keeper
 }

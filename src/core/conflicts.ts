@@ -18,6 +18,7 @@ export function findConflicts({ source, shape, ledger, overlay: { root } }: Cont
   const conflicts: Conflict[] = []
   for (const slot of slotsIn(root)) {
     const { path } = slot
+    if (shape.isView(path)) continue
     for (const entry of slot.entries) {
       const origin =
         ledger.live.has(entry) && conflictOf(entry, slot, source.parts && childOf(root, path[0]!).base === ABSENT)

@@ -54,7 +54,7 @@ export function engineOf(keeper: { ready: object }): Engine {
 
 export function createEngine(source: Source<unknown>, options: KeepOptions<unknown>, host: Host): Engine {
   const { store, document } = host
-  const { version = 0, ttl, onError = console.error, signal } = options
+  const { version = 0, ttl, onError = console.error, signal, whole = source.whole } = options
   const isManual = options.save === 'manual'
   const isWriteThrough = !isManual && !options.debounce && !options.interval
   let conflicts: Conflict[] = []
@@ -73,8 +73,8 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
   }
   const shape = createShape(options, source)
   const problems = createProblems(onError, publish)
-  const ledger = createLedger(store, document, version)
-  const overlay = createOverlay(ledger, { version, tab: host.tab, ttl: ttl! < Infinity ? ttl : undefined })
+  const ledger = createLedger(store, document, version, shape)
+  const overlay = createOverlay(ledger, shape, { version, tab: host.tab, ttl: ttl! < Infinity ? ttl : undefined })
   const events = createEvents(options.on, shape, problems)
   const observers = new Set<Observer>()
   const context: Context = {
@@ -90,11 +90,11 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
     publish,
     isEnded: false,
   }
-  const mirror = createMirror(context, edited, adopted)
+  const mirror = createMirror(context, edited, showSoon)
   const writer = createWriter(context, committed)
   const loader = createLoader(context, mirror, writer, loaded)
   const { change, drop, forget: wipe, ...actions } = createActions(context, mirror, writer, loader, recount)
-  const { changed, isLookDue } = createSignals(context, mirror, writer)
+  const { changed, isLookDue } = createSignals(context, mirror, writer, showSoon)
   const scheduler = createScheduler(options, writeNew)
   const status = createObservable(currentStatus, problems.call)
 
@@ -147,11 +147,11 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
 
   function writeNew(): void {
     if (isPaused) return
-    if (hasEdits && options.whole) fillIn()
+    if (hasEdits && whole) fillIn()
     writer.writeNew()
   }
 
-  function adopted(): void {
+  function showSoon(): void {
     if (isShowDue) return
     isShowDue = true
     queueMicrotask(() => {
@@ -174,12 +174,12 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
 
   function loaded(): void {
     recount()
-    if (ledger.outbox.size || options.whole) requestWrite()
+    if (ledger.outbox.size || whole) requestWrite()
   }
 
   /** For the `whole` option: stores what no entry covers. It waits for the load, which may bring some. */
   function fillIn(): void {
-    if (!options.whole || !loader.hasLoaded() || loader.held().length) return
+    if (!whole || !loader.hasLoaded() || loader.held().length) return
     for (const slot of slotsIn(overlay.root)) {
       if (!slot.shown && slot.base !== ABSENT && !isBranch(slot.base)) overlay.edit(slot, slot.base).untouched = true
     }

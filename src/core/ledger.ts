@@ -1,6 +1,7 @@
 // A document as one keeper knows it: the entries that the store has committed, and the outbox of those
 // it has not.
 import type { KeepError } from './errors.js'
+import type { Shape } from './shape.js'
 import { type Steps, wait } from './steps.js'
 import { type DocumentId, FORMAT, type Found, isNewer, isReadable, type Store, type StoredEntry } from './store.js'
 
@@ -20,15 +21,18 @@ export interface Ledger {
   add(fields: NewEntry | undefined, replaced: Found[]): StoredEntry
   /** Takes note that the store has committed an entry of the outbox. */
   commit(entry: StoredEntry): void
-  /** With `keepKnown`, entries gone from the store are still believed. Returns why it is incomplete, if it is. */
-  read(keepKnown: boolean): Steps<KeepError | undefined>
+  /**
+   * With `keepKnown`, entries gone from the store are still believed. Those that it `holds` are even if another
+   * writer has replaced them. Returns why the read is incomplete, if it is.
+   */
+  read(keepKnown: boolean, holds: (entry: StoredEntry) => unknown): Steps<KeepError | undefined>
   /** Queues the removal of all that is known, and disregards a read under way. */
   wipe(): void
 }
 
 export const randomId = (): string => String(crypto.getRandomValues(new BigUint64Array(1)))
 
-export function createLedger(store: Store, document: DocumentId, version: number): Ledger {
+export function createLedger(store: Store, document: DocumentId, version: number, shape: Shape): Ledger {
   const writer = `${randomId()}.`
   const stored: Ledger['stored'] = new Map()
   const outbox: Ledger['outbox'] = new Set()
@@ -70,14 +74,15 @@ export function createLedger(store: Store, document: DocumentId, version: number
     commit,
     isOwn: ({ id }) => id.startsWith(writer),
 
-    *read(keepKnown) {
+    *read(keepKnown, holds) {
       let incomplete: KeepError | undefined
       const committed: StoredEntry[] = (committedDuringRead = [])
-      const found = yield* wait(store.read(document, (error) => (incomplete = error)))
+      const found = yield* wait(store.read(document, (error) => (incomplete = error), shape.indivisible))
       if (committedDuringRead !== committed) return incomplete
       committedDuringRead = undefined
       // Entries never change, so the objects already known are reused and can serve as identities.
       const known = new Map(stored)
+      const held = [...live].filter((entry) => stored.has(entry.id) && holds(entry))
       for (const entry of outbox) known.set(entry.id, entry)
       // Entries may be missing only because a newer release has migrated them, or a store is half down.
       if (!keepKnown && !incomplete && !found.some((entry) => isNewer(entry, version))) stored.clear()
@@ -85,9 +90,10 @@ export function createLedger(store: Store, document: DocumentId, version: number
       committed.forEach(commit)
       const entries = [...stored.values()].filter(isReadable)
       for (const { replaces } of entries) for (const id of replaces) stored.delete(id)
+      for (const entry of held) stored.set(entry.id, entry)
       const replaced = new Set([...outbox].flatMap(({ replaces }) => replaces))
       live.clear()
-      for (const entry of [...entries.filter(({ id }) => stored.has(id)), ...outbox])
+      for (const entry of [...entries.filter(({ id }) => stored.has(id)), ...held, ...outbox])
         if (entry.path && !replaced.has(entry.id)) live.add(entry)
       return incomplete
     },

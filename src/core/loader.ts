@@ -41,7 +41,7 @@ export interface Loader {
 }
 
 export function createLoader(context: Context, mirror: Mirror, writer: Writer, loaded: () => void): Loader {
-  const { observers, options, ledger, overlay, events, problems } = context
+  const { host, observers, options, shape, ledger, overlay, events, problems } = context
   const check = createChecks(context, mirror, writer)
   const lane = createLane()
   let isLoading = true
@@ -86,7 +86,7 @@ export function createLoader(context: Context, mirror: Mirror, writer: Writer, l
     events.emit('expire', draft)
   }
 
-  function* admit(entries: StoredEntry[]): Steps<StoredEntry[]> {
+  function* admit(entries: StoredEntry[], isAsked: boolean): Steps<StoredEntry[]> {
     const hooked = yield* events.hook('beforeRestore', entries)
     isHolding ||= !hooked
     const byId = new Map(hooked === entries ? [] : entries.map((entry) => [entry.id, entry]))
@@ -96,7 +96,7 @@ export function createLoader(context: Context, mirror: Mirror, writer: Writer, l
       const entry = result.id
         ? Object.assign(byId.get(result.id) ?? result, byId.size && result)
         : ledger.add({ ...entries[0]!, ...result, base: [] }, [])
-      overlay.admit(entry)
+      overlay.admit(entry, hasLoaded && !isAsked)
       return entry
     })
   }
@@ -115,7 +115,10 @@ export function createLoader(context: Context, mirror: Mirror, writer: Writer, l
 
   function* load(asked?: Request): Steps {
     const isNews = hasNews || asked
-    const follows = !hasLoaded || asked || options.tabs !== false
+    const follows = !hasLoaded || asked || options.tabs !== false || host.store.perTab
+    // What is not followed stays on screen, whatever another tab has put in its place.
+    const holds = (entry: StoredEntry): unknown =>
+      !asked && (!follows || shape.isView(entry.path)) && slotAt(overlay.root, entry.path).shown === entry
     isQueued = hasNews = false
     if (asked) yield* takeBackUnsaved(asked.only)
     const slow = later(() => {
@@ -124,7 +127,7 @@ export function createLoader(context: Context, mirror: Mirror, writer: Writer, l
     }, READ_PATIENCE)
     let incomplete: KeepError | undefined
     try {
-      incomplete = yield* ledger.read(!follows || !isNews)
+      incomplete = yield* ledger.read(!follows || !isNews, holds)
     } finally {
       clearTimeout(slow)
     }
@@ -139,7 +142,7 @@ export function createLoader(context: Context, mirror: Mirror, writer: Writer, l
         !isHolding ||
         (asked && touches(asked.only, entry.path)) ||
         equal(valueOf(entry), intended(slotAt(overlay.root, entry.path)))
-      const admitted = yield* problems.watch(admit, 'callback', admit(held.filter(isWanted)))
+      const admitted = yield* problems.watch(admit, 'callback', admit(held.filter(isWanted), !!asked))
       yield* mirror.show(() => asked && (asked.first ?? admitted), asked && (({ path }) => touches(asked.only, path)))
     }
     if (incomplete) throw incomplete

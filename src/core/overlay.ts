@@ -2,6 +2,7 @@
 // them, which is what keeps every edit that its writer had not seen.
 import type { Ledger, NewEntry } from './ledger.js'
 import { choose, COVERED, pendingChanges } from './merge.js'
+import type { Shape } from './shape.js'
 import { type Change, createSlot, intended, type Slot, slotAt, slotsIn, valueOf } from './slots.js'
 import type { StoredEntry } from './store.js'
 import { ABSENT, equal, fingerprint } from './values.js'
@@ -10,7 +11,8 @@ export interface Overlay {
   root: Slot
   /** Entries that may be shown: our edits, and loaded ones once they are checked and asked for. */
   admitted: WeakSet<StoredEntry>
-  admit(entry: StoredEntry): void
+  /** View state that `isLate` is from another tab, and waits until the app asks for it. */
+  admit(entry: StoredEntry, isLate: boolean): void
   /** Queues an edit in place of the entries on screen or, with `endsConflict`, of all the slot's. */
   edit(slot: Slot, value: unknown, endsConflict?: boolean): StoredEntry
   /** Queues the removal of entries, and leaves the screen as it is. */
@@ -23,17 +25,19 @@ export interface Overlay {
 
 export function createOverlay(
   ledger: Ledger,
+  { isView }: Shape,
   { version, ttl, tab }: Pick<NewEntry, 'version' | 'ttl' | 'tab'>,
 ): Overlay {
   const root = createSlot()
   const admitted = new WeakSet<StoredEntry>()
+  const late = new WeakSet<StoredEntry>()
 
   function edit(slot: Slot, value: unknown, endsConflict?: boolean): StoredEntry {
     const { path, shown } = slot
     const seen: StoredEntry[] = []
     const unseen: StoredEntry[] = []
     for (const entry of slot.entries) {
-      const isSeen = entry === shown || endsConflict || (shown && equal(valueOf(entry), valueOf(shown)))
+      const isSeen = entry === shown || endsConflict || isView(path) || (shown && equal(valueOf(entry), valueOf(shown)))
       ;(isSeen ? seen : unseen).push(entry)
     }
     // The first baseline stays valid beside today's: a page that comes back showing the draft itself, as
@@ -76,7 +80,8 @@ export function createOverlay(
     edit,
     withdraw,
 
-    admit(entry) {
+    admit(entry, isLate) {
+      if (isLate) late.add(entry)
       if (!admitted.has(entry)) slotAt(root, entry.path).entries.push(entry)
       admitted.add(entry)
     },
@@ -99,13 +104,16 @@ export function createOverlay(
     plan(preferred, again) {
       const first = new Set(preferred ?? [])
       prune(root)
+
+      function tierOf(entry: StoredEntry, slot: Slot): number {
+        if (first.has(entry)) return 4
+        if (entry.untouched) return 0
+        if (!isView(slot.path)) return entry === slot.shown ? 3 : entry.tab === tab ? 2 : 1
+        return again?.(slot) ? 1 : entry === slot.shown ? 3 : late.has(entry) ? -1 : 1
+      }
+
       // Within each tier, the later edit wins.
-      choose(
-        root,
-        (entry, { shown }) =>
-          (first.has(entry) ? 4 : entry.untouched ? 0 : entry === shown ? 3 : entry.tab === tab ? 2 : 1) * 1e14 +
-          entry.at,
-      )
+      choose(root, (entry, slot) => tierOf(entry, slot) * 1e14 + entry.at)
       return pendingChanges(root, again)
     },
   }

@@ -14,6 +14,9 @@ export interface ShapeOptions {
 
 export interface Shape {
   keeps(path: Path): boolean
+  /** Whether a plain object at this path is one entry. */
+  indivisible(path: Path): boolean
+  isView(path: Path): boolean | undefined
   /** Copies what differs between a state and one side of the slots. What cannot be kept is refused and skipped. */
   compare(slot: Slot, state: unknown, side: 'screen' | 'base', refuse: (error: KeepError) => void): Change[]
   /** Copies a slot's value for the app. */
@@ -31,6 +34,8 @@ export function createShape({ only, exclude, codecs }: ShapeOptions, source: Sou
       if ((value ?? ABSENT) !== ABSENT && beyond(path, pattern) === 0) return codecs[pattern]
     return undefined
   }
+
+  const indivisible = (path: Path): boolean => !!(codecFor(BRANCH, path) || source.indivisible?.(path))
 
   const decode: Visitor = (value, path, descend) => {
     const codec = codecFor(value, path)
@@ -58,12 +63,11 @@ export function createShape({ only, exclude, codecs }: ShapeOptions, source: Sou
       // Most values are text that is as it was, or that needs no copy.
       if (typeof value === 'string' && !hasRules && !children)
         return void (value === before || changes.push({ slot, path, value }))
+      if (typeof value === 'function' && source.actions) return
       const depth = ancestors.length
       const count = changes.length
       try {
-        const splits =
-          isPlain(value) &&
-          !(isWhole || !keeps(path) || codecFor(value, path) || source.indivisible?.(path) || ancestors.includes(value))
+        const splits = isPlain(value) && !(isWhole || !keeps(path) || indivisible(path) || ancestors.includes(value))
         const after = splits
           ? BRANCH
           : value === ABSENT
@@ -100,5 +104,5 @@ export function createShape({ only, exclude, codecs }: ShapeOptions, source: Sou
     return state
   }
 
-  return { keeps, compare, release, lay }
+  return { keeps, indivisible, isView: (path) => source.isView?.(path), compare, release, lay }
 }

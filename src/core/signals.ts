@@ -3,7 +3,7 @@ import type { Context } from './context.js'
 import { toKeepError } from './errors.js'
 import type { Mirror } from './mirror.js'
 import { startsWith } from './paths.js'
-import { slotAt, slotsIn } from './slots.js'
+import { BRANCH, slotAt, slotsIn } from './slots.js'
 import { quietly, type Steps } from './steps.js'
 import { isRemoval } from './store.js'
 import type { Changed } from './types.js'
@@ -15,7 +15,7 @@ export interface Signals {
   isLookDue(): boolean
 }
 
-export function createSignals(context: Context, mirror: Mirror, writer: Writer): Signals {
+export function createSignals(context: Context, mirror: Mirror, writer: Writer, showSoon: () => void): Signals {
   const { ledger, overlay, problems, observers, publish } = context
   let isQueued = false
   let looks = 0
@@ -42,11 +42,15 @@ export function createSignals(context: Context, mirror: Mirror, writer: Writer):
     if (!mirror.isRestoring && !context.isEnded) mirror.take(path, value)
   }
 
+  changed.splits = (path) => slotAt(overlay.root, path).screen === BRANCH
+
   changed.baseline = mirror.adopt
 
   changed.failed = (path, error) => {
     for (const slot of slotsIn(slotAt(overlay.root, path))) slot.next = slot.shown
-    problems.report(path[0], toKeepError(error, 'callback', path))
+    if (error) problems.report(path[0], toKeepError(error, 'callback', path))
+    else showSoon()
+    return () => problems.pass(path[0])
   }
 
   changed.erase = (path, past) => {

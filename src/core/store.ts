@@ -1,5 +1,5 @@
 import type { KeepError } from './errors.js'
-import type { Awaitable, Entry } from './types.js'
+import type { Awaitable, Entry, Path } from './types.js'
 
 /** The version of the {@link StoredEntry} layout. */
 export const FORMAT = 1
@@ -55,8 +55,15 @@ export type Found = StoredEntry | DamagedEntry
  * for (const [name, check] of storeTests(() => myStore())) test(name, check)
  */
 export interface Store {
-  /** Throws if it cannot read. If it can read only a part, it returns that and calls `incomplete`. */
-  read(document: DocumentId, incomplete?: (error: KeepError) => void): Awaitable<(StoredEntry | DamagedEntry)[]>
+  /**
+   * Throws if it cannot read. If it can read only a part, it returns that and calls `incomplete`. A store that
+   * makes entries out of nested data asks `indivisible` which plain objects must stay in one piece.
+   */
+  read(
+    document: DocumentId,
+    incomplete?: (error: KeepError) => void,
+    indivisible?: (path: Path) => boolean,
+  ): Awaitable<(StoredEntry | DamagedEntry)[]>
   /** Adds entries and removes others by id, all or nothing. Finishes when that is committed. */
   write(document: DocumentId, put: StoredEntry[], remove: string[]): Awaitable<void>
   erase(filter: DocumentFilter): Awaitable<void>

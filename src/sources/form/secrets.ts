@@ -22,7 +22,10 @@ const digitsOf = (text: string): string => text.replace(/\D/g, '')
 export function secretOf(element: HTMLElement): FieldReason | undefined {
   const { type, name, id } = element as HTMLInputElement
   const isTyped = type !== 'textarea' && type !== 'checkbox' && type !== 'radio'
-  const text = `${type} ${element.getAttribute('autocomplete')} ${isTyped && `${name} ${id}`}`
+  return secretNamedIn(`${type} ${element.getAttribute('autocomplete')} ${isTyped && `${name} ${id}`}`)
+}
+
+export function secretNamedIn(text: string): FieldReason | undefined {
   if (!SUSPECT.test(text)) return undefined
   const words = text.replace(/[_-]|(?<=[a-z])(?=[A-Z])/g, ' ').toLowerCase()
   return SECRETS.find(([, pattern]) => pattern.test(words))?.[0]
