@@ -42,7 +42,8 @@ export function createOverlay(
     }
     // The first baseline stays valid beside today's: a page that comes back showing the draft itself, as
     // after a rejected submit, must not put the draft in conflict with the blank page that it began on.
-    const today = fingerprint(slot.base)
+    if (slot.print?.[0] !== slot.base || !slot.print) slot.print = [slot.base, fingerprint(slot.base)]
+    const today = slot.print[1]
     const fields: NewEntry = { path, version, ttl, tab, at: Date.now(), base: [seen[0]?.base[0] ?? today, today] }
     // So do the last values that were sent to a server, as their replies may never come.
     if (slot.sent !== undefined)

@@ -18,6 +18,7 @@ export default async function bundle() {
       keepstate: 'keepstate',
       elements: 'keepstate/elements',
       testing: 'keepstate/testing',
+      layouts: 'keepstate/layouts',
       ...Object.fromEntries(readdirSync(vendor).map((file) => [parse(file).name, join(vendor, file)])),
     },
     // An alias resolves from the working folder.

@@ -1,1 +1,6 @@
-export {}
+export { dockview } from './dockview.js'
+export { goldenLayout } from './golden/golden-layout.js'
+export { keepLayout } from './keep-layout.js'
+export { layoutKey, type LayoutKeyOptions } from './layout-key.js'
+export { splitLayout } from './split-layout.js'
+export type { LayoutEngine, LayoutKeeper, LayoutOptions, LayoutState } from './types.js'
