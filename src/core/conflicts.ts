@@ -14,11 +14,11 @@ function conflictOf(entry: StoredEntry, slot: Slot, isAbsentPart?: boolean): 'ed
   return hasMoved && !equal(value, slot.base) && (value !== ABSENT || slot.shown !== COVERED) ? 'baseline' : undefined
 }
 
-export function findConflicts({ source, shape, ledger, overlay: { root } }: Context): Conflict[] {
+export function findConflicts({ host, source, shape, ledger, overlay: { root } }: Context): Conflict[] {
   const conflicts: Conflict[] = []
   for (const slot of slotsIn(root)) {
     const { path } = slot
-    if (shape.isView(path)) continue
+    if (host.store.holdsViews || shape.isView(path)) continue
     for (const entry of slot.entries) {
       const origin =
         ledger.live.has(entry) && conflictOf(entry, slot, source.parts && childOf(root, path[0]!).base === ABSENT)

@@ -49,6 +49,8 @@ export interface Context {
   readonly observers: Set<Observer>
   /** Whether the keeper is destroyed, and must leave the source alone. */
   isEnded: boolean
+  /** Paths that undo passes over, such as a scroll position. */
+  isFleeting?(path: Path): boolean
   /** The handles of its add-ons, for the elements that show them. */
   saver?: object | undefined
   versions?: object | undefined

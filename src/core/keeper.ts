@@ -151,7 +151,9 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
     writer.writeNew()
   }
 
-  function showSoon(): void {
+  function showSoon(isSplit?: unknown): void {
+    // The store split an object before the part that takes it whole was there to ask.
+    if (isSplit) queueMicrotask(() => loader.refresh())
     if (isShowDue) return
     isShowDue = true
     queueMicrotask(() => {

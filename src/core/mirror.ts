@@ -31,7 +31,7 @@ export interface Mirror {
 export function createMirror(
   context: Context,
   edited: (changes: Change[], isByApp?: boolean) => void,
-  adopted: () => void,
+  adopted: (isSplit: unknown) => void,
 ): Mirror {
   const { source, shape, overlay, problems, events } = context
   const { root } = overlay
@@ -64,7 +64,7 @@ export function createMirror(
     for (const slot of slotsIn(start)) {
       slot.base = slot.screen
       slot.shown = slot.next = undefined
-      if (slot.entries.length && slot.base !== ABSENT) adopted()
+      if (slot.entries.length && slot.base !== ABSENT) adopted(slot.children?.size && shape.indivisible(slot.path))
     }
   }
 

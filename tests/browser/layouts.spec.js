@@ -3,15 +3,14 @@ import { draft, errorCodes, expect, records, reload, test } from '../support/fix
 import { centreOf, drag, ENGINES, workspace } from '../support/layouts.js'
 
 /** Changes the stored arrangement behind the library's back. */
-const tamper = (page, change) =>
-  page.evaluate(async (source) => {
-    const store = indexedDbStore()
-    const document = { scope: '', key: 'workspace' }
+async function tamper(page, change) {
+  const entry = (await records(page)).find(({ path }) => path[0] === 'arrangements')
+  entry.value = change(entry.value) ?? entry.value
+  await page.evaluate(async (changed) => {
     await keeper.destroy()
-    const entry = (await store.read(document)).find(({ path }) => path[0] === 'arrangements')
-    entry.value = (0, eval)(source)(entry.value) ?? entry.value
-    await store.write(document, [entry], [])
-  }, String(change))
+    await indexedDbStore().write({ scope: '', key: 'workspace' }, [changed], [])
+  }, entry)
+}
 
 const near = (widths) => widths.map((width) => expect.closeTo(width, -0.7))
 
@@ -56,6 +55,8 @@ for (const name of Object.keys(ENGINES)) {
 
     test('a dragged tab stays where it was put, and is not lost by leaving in mid-drag', async ({ page, site }) => {
       const app = await workspace(name, site, page).visit()
+      // In vue-code-layout, the tab in front is dragged along with any other.
+      await app.tab('b').click()
       const from = await centreOf(app.tab('b'))
       await page.mouse.move(from.x, from.y)
       await page.mouse.down()

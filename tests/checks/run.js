@@ -14,6 +14,7 @@ function run(command) {
 run('oxlint --deny-warnings')
 run('prettier --check --log-level warn .')
 run('node node_modules/typescript/bin/tsc --project tests/types')
+run('node node_modules/typescript/bin/tsc --project tests/types/without-node.json')
 rmSync(packed, { recursive: true, force: true })
 mkdirSync(packed, { recursive: true })
 run('npm pack --silent --ignore-scripts --pack-destination tests/.cache/packed')

@@ -1,5 +1,5 @@
 // Compiled, never run: each @ts-expect-error fails the check if its line stops being an error.
-import { keep, registry, restorable } from '../../dist/index.js'
+import { historyActions, keep, registry, restorable } from '../../dist/index.js'
 
 const settings = registry<{ theme: 'light' | 'dark'; size: number }>()
 let size = 12
@@ -46,3 +46,13 @@ keep(lamp, { key: 'lamp', only: ['power'] })
 // @ts-expect-error
 keep(lamp, { key: 'lamp', only: ['powder'] })
 registry().add('lamp', lamp)
+
+const actions = historyActions({ list: () => 'shown', item: (id: number) => id })
+actions.push('list').toUpperCase()
+actions.replace('item', [7], { url: '/7' })
+// @ts-expect-error
+actions.push('item')
+// @ts-expect-error
+actions.push('item', ['7'])
+// @ts-expect-error
+actions.push('items', [7])

@@ -106,7 +106,8 @@ export function undo<State>(keeper: Keeper<State>, options: UndoOptions = {}): U
     )
 
   /** What the app does, such as restoring a version, is a step by itself. */
-  function record(moves: Move[], isByApp?: boolean): void {
+  function record(made: Move[], isByApp?: boolean): void {
+    const moves = made.filter(({ path }) => !context.isFleeting?.(path))
     if (!moves.length) return
     if (isByApp) open = undefined
     const at = Date.now()

@@ -1,14 +1,10 @@
-import { slotAt } from '../../core/slots.js'
-import type { StoredEntry } from '../../core/store.js'
-import { equal, fingerprint } from '../../core/values.js'
+import type { Engine } from '../../core/keeper.js'
 import { DAY } from '../../core/timers.js'
 import { createKeeper } from '../../keep.js'
 import { attribute, member } from './dom.js'
-import type { Field } from './fields.js'
-import { keepBytes } from './files.js'
-import { readGroup } from './groups.js'
 import { createHandle } from './handle.js'
 import { findRoot, formIdentity, pageIdentity } from './identity.js'
+import { keeperLinks } from './links.js'
 import { noteName, readLanding, watchNativeSubmit } from './native-submit.js'
 import { createOutcomes } from './outcomes.js'
 import { watchPageSubmits } from './page-submit.js'
@@ -74,16 +70,6 @@ function attach(target: string | Element, options: FormOptions, isFollowing?: bo
     engine.drop([...ledger.live].filter((entry) => entry.at <= at && (!names || names.includes(entry.path[0]!))))
   }
 
-  function isBaselineOfDraft(field: Field): boolean {
-    const { shown, base } = slotAt(engine.context.overlay.root, [field.name])
-    const value = field.controls[0]!.adapter ? base : readGroup(field)
-    return (
-      !equal(value, base) &&
-      !equal(value, field.seen) &&
-      !!(shown as StoredEntry | undefined)?.base?.includes(fingerprint(value))
-    )
-  }
-
   function end(): void {
     ended.abort()
     successions.delete(giveWay)
@@ -92,15 +78,12 @@ function attach(target: string | Element, options: FormOptions, isFollowing?: bo
   const source = createFormSource(firstRoot, options, {
     signal,
     findReplacement,
-    onFiles: (name, files) => keepBytes(engine, name, files),
-    isBaselineOfDraft,
+    ...keeperLinks(() => engine),
     onRescan: () => outcomes.checkDoubt(),
-    report: (topic, error) => problems.report(topic, error),
-    pass: (topic) => problems.pass(topic),
   })
   const keepOptions = { ...options, key, ttl: options.ttl ?? 30 * DAY, only: undefined, exclude: undefined }
-  const engine = createKeeper(source, keepOptions as never)
-  const { ledger, problems, observers } = engine.context
+  const engine: Engine = createKeeper(source, keepOptions as never)
+  const { ledger, observers } = engine.context
   observers.add({ read: dropSent, committed: source.recheck, ending: end })
   const outcomes = createOutcomes(engine, source, options, signal)
   watchNativeSubmit(engine, outcomes, note, signal)

@@ -35,6 +35,18 @@ export function registerAdapter<Control extends Element = HTMLElement, Value = u
   return () => void registered.delete(adapter)
 }
 
+/** Whether an element and all within it are surely no controls. With adapters, anything may be one. */
+export const hasNoControls = (element: HTMLElement, { adapters = [] }: FieldOptions): boolean =>
+  !adapters.length &&
+  !registered.size &&
+  ![element, ...findAll(element, '*')].some(
+    (each) =>
+      isForm(each) ||
+      /^(input|textarea|select|option)$|-/.test(each.localName) ||
+      each.shadowRoot ||
+      each.hasAttribute('contenteditable'),
+  )
+
 /** Refuses at once what would otherwise fail at some later scan. */
 export function checkFieldOptions({ only, exclude, allow, adapters = [] }: FieldOptions): void {
   try {

@@ -38,6 +38,8 @@ export interface FormPage extends Omit<Reporter, 'changed'> {
   /** Finds what has replaced a root that left the page. */
   findReplacement(): HTMLElement | undefined
   onRescan(): void
+  /** Says that adding or removing an element cannot change the controls. */
+  isInert?(element: HTMLElement): boolean
   isBaselineOfDraft(field: Field): boolean
 }
 
@@ -111,7 +113,7 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, p
       const nodes = [...addedNodes, ...removedNodes].filter(isElement)
       const select = isElement(target) && member(target, 'closest').call(target, 'select')
       if (select) altered.add(select)
-      if (matters || (type === 'childList' && !nodes.length)) continue
+      if (matters || (type === 'childList' && nodes.every((node) => page.isInert?.(node)))) continue
       let owner: Node | null = target
       while (owner && !byElement.has(owner)) owner = member(owner, 'parentNode')
       // What happens inside an editor is its value, not the form's structure.

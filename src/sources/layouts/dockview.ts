@@ -44,14 +44,14 @@ function parse(json: Plain): Layout {
     }
   }
 
-  function toArea(kind: Area['kind'], { grid: inner, data, ...config }: Plain): Area {
-    if (!isPlain(inner)) return { kind, root: isPlain(data) ? toGroup(data) : undefined, config }
+  function toArea(kind: Area['kind'], { grid: inner, data, position, ...config }: Plain): Area {
+    if (!isPlain(inner)) return { kind, root: isPlain(data) ? toGroup(data) : undefined, extent: { position }, config }
     const { root, width, height, orientation, maximizedNode } = inner
     const maximisedAt = (maximizedNode as Plain | undefined)?.location
     return {
       kind,
       root: toNode(root as Plain, [], maximisedAt),
-      extent: { width, height },
+      extent: { width, height, position },
       config: { ...config, orientation },
     }
   }
@@ -81,7 +81,7 @@ function toJson({ areas, states, focus }: Layout, api: Api): Plain {
   }
 
   function toGrid({ root, extent, config }: Area): Plain {
-    const { width = api.width, height = api.height } = (extent ?? {}) as Plain
+    const { width = api.width, height = api.height } = extent ?? {}
     let maximizedNode: Plain | undefined
 
     function toNode(node: Node, place: number[], siblings: Node[]): Plain {
@@ -106,6 +106,7 @@ function toJson({ areas, states, focus }: Layout, api: Api): Plain {
       .filter((area) => area.kind === kind)
       .map((area) => ({
         ...area.config,
+        position: area.extent?.position,
         ...(isSplit(area.root!) ? { grid: toGrid(area) } : { data: toGroup(area.root!) }),
       }))
 

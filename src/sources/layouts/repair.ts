@@ -48,7 +48,9 @@ export function repair(saved: unknown, keeps: (panel: Panel) => boolean = () => 
   return objectsIn(saved).flatMap((area, index) => {
     const root = isPlain(area.root) ? repairNode(area.root) : undefined
     const kind = index ? (KINDS.includes(area.kind as string) ? (area.kind as Area['kind']) : 'popout') : 'main'
-    return root || !index ? { kind, root, extent: area.extent, config: configOf(area) } : []
+    return root || !index
+      ? { kind, root, extent: isPlain(area.extent) ? area.extent : undefined, config: configOf(area) }
+      : []
   })
 }
 

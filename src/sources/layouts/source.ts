@@ -1,12 +1,12 @@
 // A layout as a source. The state is held here, and the screen changes it only where a reading differs from the
 // last. So opening a layout writes nothing, and what the screen lacks or distorts stays as it was saved.
 import { KeepError, toKeepError } from '../../core/errors.js'
+import { patch } from '../../core/paths.js'
 import type { Changed, Path, Source } from '../../core/types.js'
 import { ABSENT, equal, fingerprint, isPlain, type Plain, valueAt } from '../../core/values.js'
 import { isRearranged, rearrange, withKnown } from './changes.js'
-import { type Gestures, watchGestures } from './gestures.js'
+import { watchGestures } from './gestures.js'
 import { type Arrangement, arrangementOf, forEngine, layoutOf, type Opening, openSaved } from './opening.js'
-import { patch } from '../../core/paths.js'
 import { compact } from './tree.js'
 import type { Driver, Layout, LayoutState, Report } from './types.js'
 
@@ -33,7 +33,7 @@ export function createLayoutSource(driver: Driver, surroundings: Surroundings): 
   let { breakpoint } = surroundings
   let state: LayoutState = { arrangements: {}, panels: {} }
   let changed: Changed
-  let gestures: Gestures
+  let isBusy: () => boolean
   /** The arrangement that the screen stands for, and how the screen last read. */
   let shown: { arrangement: Arrangement; screen: Layout; opening: Opening; unopened?: unknown } | undefined
   let isHeld = false
@@ -81,7 +81,6 @@ export function createLayoutSource(driver: Driver, surroundings: Surroundings): 
     const opened = open(saved, opening)
     const screen = read() ?? layoutOf(opened.arrangement.areas, opening)
     shown = { ...opened, arrangement: withKnown(opened.arrangement, screen, defaults), screen, opening }
-    gestures.setHasWindows(screen.areas.length > 1)
     if (saved === ABSENT) put(['arrangements', breakpoint], shown.arrangement, tell)
     for (const [id, value] of screen.states)
       if (value !== undefined && savedAt('panels', id) === ABSENT) put(['panels', id], value, tell)
@@ -126,12 +125,11 @@ export function createLayoutSource(driver: Driver, surroundings: Surroundings): 
   }
 
   function look(isAfterDrag = false): void {
-    const after = shown && !isHeld && !signal.aborted && !gestures.isBusy() && read()
+    const after = shown && !isHeld && !signal.aborted && !isBusy() && read()
     if (!after) return
     const { screen: before, arrangement, opening } = shown!
     const reopened: string[] = []
     shown!.screen = after
-    gestures.setHasWindows(after.areas.length > 1)
     for (const [id, value] of after.states) {
       if (!before.states.has(id) && isReopened(id, value)) reopened.push(id)
       else if (!equal(before.states.get(id), value)) put(['panels', id], value, changed.at)
@@ -173,7 +171,8 @@ export function createLayoutSource(driver: Driver, surroundings: Surroundings): 
 
     watch(given) {
       changed = given
-      gestures = watchGestures(look, !!driver.isQuiet, signal)
+      const hasPopouts = (): boolean => !!shown?.screen.areas.some(({ kind }) => kind === 'popout')
+      isBusy = watchGestures({ look, hasPopouts, looksAtTyping: !!driver.isQuiet, signal })
       return driver.watch(lookSoon)
     },
 

@@ -30,8 +30,8 @@ export type Node = Group | Split
 export interface Area {
   kind: 'main' | 'popout' | 'floating' | 'edge'
   root?: Node
-  /** What the sizes within it add up to, for an engine that counts in pixels. */
-  extent?: unknown
+  /** Its own size and place, in pixels. */
+  extent?: Plain
   config: Plain
 }
 

@@ -85,7 +85,8 @@ export function parseConfig(config: Plain): Layout {
     return {
       kind: index ? 'popout' : 'main',
       root: root && toNode(root, ''),
-      config: index ? { parentId, indexInParent, window: { width, height, left, top } } : {},
+      extent: index ? { width, height, left, top } : undefined,
+      config: { parentId, indexInParent },
     }
   }
 

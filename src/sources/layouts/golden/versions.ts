@@ -76,7 +76,11 @@ function throwingIfBlocked(settings: Plain, open: () => void): void {
 }
 
 /** A popout can return only if it names a parent, though that may be gone. */
-const placeOf = ({ config }: Area): Plain => ({ ...config, parentId: config.parentId ?? 'none' })
+const placeOf = ({ config, extent }: Area): Plain => ({
+  ...config,
+  window: extent,
+  parentId: config.parentId ?? 'none',
+})
 
 export const version1 = (manager: Manager): Version => ({
   unminify: (config) => (manager.constructor as unknown as Manager).unminifyConfig(config),
