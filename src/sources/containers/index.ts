@@ -1,1 +1,3 @@
-export {}
+export { piniaSource } from './pinia.js'
+export { reduxEnhancer, reduxSource } from './redux.js'
+export { zustandSource } from './zustand.js'
