@@ -1,95 +1,27 @@
-import { autosave, fillForm, keepForm, undo, versions } from 'keepstate'
-import 'keepstate/elements'
-import Quill from 'quill'
+import { saved } from './application.js'
+import { keeper, layouts, showPanel } from './workspace.js'
 
 const find = (selector) => document.querySelector(selector)
-const jobs = find('#jobs')
+const linked = new URLSearchParams(location.hash.slice(1))
+history.replaceState(null, '', location.pathname + location.search)
 
-function addJob() {
-  const row = find('#job').content.firstElementChild.cloneNode(true)
-  row.querySelector('button').onclick = () => row.remove()
-  jobs.append(row)
-}
+/** A link carries a whole state after its `#`, so that no server sees it. Opening one adds it as a version. */
+function offerLinks(kind, shelf, panel) {
+  const say = (...nodes) => find(`#shared-${kind}`).replaceChildren(...nodes)
 
-/** A draft has a value for each row, which says how many rows there must be. */
-function matchJobs(values) {
-  const count = Math.max(...['position[]', 'employer[]', 'years[]'].map((name) => values[name]?.length ?? 0))
-  const isBlank = (row) => [...row.querySelectorAll('input')].every(({ value }) => !value)
-  while (jobs.children.length < count) addJob()
-  while (count && jobs.children.length > count && isBlank(jobs.lastElementChild)) jobs.lastElementChild.remove()
-}
+  find(`#share-${kind}`).onclick = async () => {
+    const href = `/#${kind}=${await shelf.exportString()}`
+    say(Object.assign(document.createElement('a'), { href, target: '_blank', textContent: 'Open or copy this link' }))
+  }
 
-addJob()
-find('#add-job').onclick = addJob
-
-const editor = new Quill('#letter', {
-  theme: 'snow',
-  placeholder: 'Why do you want to go south?',
-  modules: {
-    toolbar: [
-      ['bold', 'italic', 'link'],
-      [{ list: 'bullet' }, { list: 'ordered' }, 'blockquote'],
-    ],
-  },
-})
-editor.root.setAttribute('role', 'textbox')
-editor.root.setAttribute('aria-label', 'Your letter')
-editor.on('text-change', () => (find('[name=letterHtml]').value = editor.getSemanticHTML()))
-
-const letter = {
-  selector: '#letter',
-  get: () => editor.getContents().ops,
-  set: (_element, ops) => editor.setContents(ops),
-  events(_element, changed) {
-    editor.on('text-change', changed)
-    return () => editor.off('text-change', changed)
-  },
-}
-
-// What the server has is the baseline. Only what it lacks is kept on this device.
-const record = JSON.parse(find('#record').textContent)
-matchJobs(record)
-fillForm('#application', record, { adapters: [letter] })
-
-const keeper = keepForm('#application', {
-  adapters: [letter],
-  restore: find('#ask').checked ? 'offer' : 'auto',
-  on: { restore: matchJobs },
-})
-
-const cut = find('#cut')
-cut.onchange = () => dispatchEvent(new Event(cut.checked ? 'offline' : 'online'))
-
-autosave(keeper, {
-  // The attachment stays on this device until the form is sent.
-  exclude: ['cv'],
-  isOnline: () => navigator.onLine && !cut.checked,
-  save: (changes, { signal }) => fetch('/record', { method: 'PATCH', body: JSON.stringify(changes), signal }),
-})
-
-const steps = undo(keeper, { keys: true, persist: true })
-find('#undo').onclick = steps.undo
-find('#redo').onclick = steps.redo
-steps.subscribe(({ canUndo, canRedo }) => {
-  find('#undo').disabled = !canUndo
-  find('#redo').disabled = !canRedo
-})
-
-const saved = versions(keeper, { interval: 60_000 })
-const say = (...nodes) => find('#shared').replaceChildren(...nodes)
-
-find('#share').onclick = async () => {
-  const href = `/#${await saved.exportString()}`
-  say(Object.assign(document.createElement('a'), { href, target: '_blank', textContent: 'Open or copy this link' }))
-}
-
-if (location.hash) {
-  const shared = location.hash.slice(1)
-  history.replaceState(null, '', '/')
-  saved.import(shared, { name: 'From a link' }).then(
-    () => say('The link is now a version, to compare or restore.'),
+  if (!linked.has(kind)) return
+  keeper.ready.then(() => showPanel(panel))
+  shelf.import(linked.get(kind), { name: 'From a link' }).then(
+    () => say('The link is now in this list, to restore.'),
     (error) => say(error.message),
   )
 }
 
+offerLinks('application', saved, 'versions')
+offerLinks('layout', layouts, 'layouts')
 find('#reload').onclick = () => location.reload()

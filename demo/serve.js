@@ -10,8 +10,12 @@ const PAGES = { '/': 'index.html', '/thanks': 'thanks.html' }
 
 const builder = await context({
   absWorkingDir: import.meta.dirname,
-  entryPoints: ['app.js', 'style.css'],
-  alias: { keepstate: '../src/index.ts', 'keepstate/elements': '../src/elements/index.ts' },
+  entryPoints: ['app.js', 'style.css', 'workspace.css'],
+  alias: {
+    keepstate: '../src/index.ts',
+    'keepstate/elements': '../src/elements/index.ts',
+    'keepstate/layouts': '../src/sources/layouts/index.ts',
+  },
   outdir: '/',
   format: 'esm',
   bundle: true,

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { expect, test } from '@playwright/test'
+import { centreOf, drag } from '../support/layouts.js'
 
 test.use({ viewport: { width: 1280, height: 1000 } })
 
@@ -75,21 +76,59 @@ test('the demo keeps an application offline, on its server, in versions and in a
   await click('Redo')
   await click('Compare')
   await expect(page.locator('keep-versions tbody')).toHaveText('Full nameSomeone elseAn applicant')
-  await page.evaluate(() => scrollTo(0, 0))
   await page.screenshot({ path: testInfo.outputPath('demo.png') })
   await click('Restore')
   await expectFilled()
 
-  await click('Make a link')
+  await click('Make a link to this application')
   const link = await page.getByText('Open or copy this link').evaluate(({ href }) => href)
   await expect(status).toHaveText(/Saved on the server|Nothing to save/)
   await click('Send the application')
   await expect(page.getByRole('heading')).toContainText('Sent')
   await page.screenshot({ path: testInfo.outputPath('thanks.png') })
   await page.goto(link)
-  await expect(page.locator('#shared')).toContainText('now a version')
+  await expect(page.locator('#shared-application')).toContainText('now in this list')
   await expect(name).toHaveValue('')
   await click('Restore: From a link')
   await expectFilled()
+  expect(problems).toEqual([])
+})
+
+test('the demo keeps its workspace, with named layouts and a link to one', async ({ page, browser }, testInfo) => {
+  test.slow()
+  const problems = []
+  page.on('pageerror', (error) => problems.push(error.message))
+  page.on('console', (message) => ['error', 'warning'].includes(message.type()) && problems.push(message.text()))
+  const tab = (title, on = page) => on.locator('.dv-tab').getByText(title, { exact: true })
+  const groups = (on = page) => on.locator('.dv-groupview')
+  await page.goto(address)
+  await page.getByLabel('Full name').pressSequentially('An applicant')
+  await drag(page, await centreOf(tab('Note')), { x: 400, y: 960 })
+  await page.getByLabel('Note', { exact: true }).and(page.locator('textarea')).pressSequentially('Ask about skis')
+  await tab('Layouts').click()
+  await page.getByLabel('Name this layout').fill('With a note')
+  await page.keyboard.press('Enter')
+  await expect(page.getByRole('button', { name: 'Restore: With a note' })).toBeVisible()
+  await page.reload()
+  await expect(groups()).toHaveCount(4)
+  await expect(page.locator('.note')).toHaveValue('Ask about skis')
+  await page.getByRole('button', { name: 'Make a link to this layout' }).click()
+  const link = await page.getByText('Open or copy this link').evaluate(({ href }) => href)
+  await page.screenshot({ path: testInfo.outputPath('workspace.png') })
+
+  await page.getByRole('button', { name: 'Reset the layout' }).click()
+  await expect(groups()).toHaveCount(3)
+  await expect(page.getByLabel('Full name')).toHaveValue('An applicant')
+  await page.setViewportSize({ width: 400, height: 800 })
+  await expect(groups()).toHaveCount(1)
+  await page.screenshot({ path: testInfo.outputPath('narrow.png') })
+
+  const stranger = await browser.newPage({ colorScheme: 'dark' })
+  await stranger.goto(link)
+  await stranger.getByRole('button', { name: 'Restore: From a link' }).click()
+  await expect(groups(stranger)).toHaveCount(4)
+  await expect(stranger.locator('.note')).toHaveValue('Ask about skis')
+  await stranger.screenshot({ path: testInfo.outputPath('dark.png') })
+  await stranger.close()
   expect(problems).toEqual([])
 })

@@ -93,9 +93,6 @@ test('a scroll made just before leaving is saved', async ({ page, open }) => {
   await page.clock.install()
   await page.clock.pauseAt(Date.now() + 60_000)
   await page.evaluate(
-    () => new Promise((resolve) => Object.assign($('.list'), { onscroll: resolve, scrollTop: 250 })) && 0,
-  )
-  await page.evaluate(
     () => new Promise((resolve) => Object.assign($('.list'), { onscroll: () => resolve(), scrollTop: 260 })),
   )
   await reload(page)
