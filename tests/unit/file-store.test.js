@@ -215,6 +215,17 @@ describe('with a registry', () => {
     await eventually(() => expect(values.view).toEqual({ zoom: 2, grid: false }))
     expect(keeper.status).toMatchObject({ conflicts: [], error: undefined })
   })
+
+  test('a late part that is indivisible gets its hand-written object whole', async () => {
+    const file = settingsFile('{ "box": { "width": 5, "depth": 1 } }')
+    const { values, keeper, add } = await openRegistry(file)
+    await add('box', { width: 1, height: 1 }, { indivisible: () => true })
+    expect([values.box, keeper.status.conflicts]).toEqual([{ width: 5, depth: 1 }, []])
+    values.box = { width: 6 }
+    await keeper.save()
+    await keeper.restore()
+    expect([file.json(), keeper.status.conflicts]).toEqual([{ box: { width: 6 } }, []])
+  })
 })
 
 describe('versions of the app and of the format', () => {
