@@ -8,6 +8,7 @@ import { documentKey } from '../../core/store.js'
 import { later, retryDelay, type Timer } from '../../core/timers.js'
 import type { Keeper } from '../../core/types.js'
 import { announceStart } from '../../page/tabs.js'
+import { controls } from './controls.js'
 import { retryAfter } from './request.js'
 import { createPending } from './pending.js'
 import { createRound, ruleFor } from './round.js'
@@ -30,9 +31,11 @@ export function autosave<State, Reply>(
   keeper: Keeper<State>,
   options: AutosaveOptions<NoInfer<State>, Reply>,
 ): Saver<State, Reply>
-export function autosave(keeper: Keeper<unknown>, options: AutosaveOptions<unknown>): Saver<unknown> {
+export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown>): Saver<unknown> {
+  // A copy, as a binding may change its `fields`.
+  const options = { ...given }
   const engine = engineOf(keeper)
-  if (typeof options?.save !== 'function') throw new KeepError('usage', 'autosave needs a save function')
+  if (typeof options.save !== 'function') throw new KeepError('usage', 'autosave needs a save function')
   const { context, loader, mirror } = engine
   if (context.saver) throw new KeepError('usage', 'this keeper has an autosave already')
   const {
@@ -80,14 +83,7 @@ export function autosave(keeper: Keeper<unknown>, options: AutosaveOptions<unkno
     const unsent = hasUnsent()
     const offline = !isOnline()
     if (!unsent) error = undefined
-    return {
-      phase: phaseOf(unsent, offline),
-      saving: !!request,
-      pending: unsent,
-      offline,
-      error,
-      savedAt,
-    }
+    return { phase: phaseOf(unsent, offline), saving: !!request, pending: unsent, offline, error, savedAt }
   }
 
   function phaseOf(unsent: boolean, offline: boolean): SaverStatus['phase'] {
@@ -274,6 +270,7 @@ export function autosave(keeper: Keeper<unknown>, options: AutosaveOptions<unkno
 
   context.observers.add(pending).add(observer)
   context.saver = saver
+  controls.set(saver, [engine, options, triggers, enqueue])
   announceStart()
   setTicker(options.interval)
   pending.recounted!()

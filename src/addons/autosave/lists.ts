@@ -16,6 +16,12 @@ export interface ItemRule<Item> {
 }
 
 /**
+ * For each field, the items whose last request got no answer, so that the server may have them or not. It
+ * outlasts a rule, which a component makes anew whenever it renders.
+ */
+const unanswered = new WeakMap<object, Map<unknown, unknown>>()
+
+/**
  * A field rule for `autosave` that sends an array as added and removed items. If some fail, only those are
  * sent again. When items that stay have changed or moved, the whole array goes to `save` as well.
  *
@@ -26,14 +32,12 @@ export function itemByItem<Item>({ id: key, add, remove }: ItemRule<Item>): Fiel
   const idOf = (item: Item): unknown =>
     typeof key === 'function' ? key(item) : ((item as Record<string, unknown>)?.[key ?? 'id'] ?? item)
   const byId = (items: Item[]): Map<unknown, Item> => new Map(items.map((item) => [idOf(item), item]))
-  /** For each field, the items whose last request got no answer, so that the server may have them or not. */
-  const unanswered = new WeakMap<object, Map<unknown, Item>>()
 
   const send: Handler['send'] = async (change, { context: { shape }, mirror }, pending, signal) => {
     const { slot, path } = change
     const [saved, current] = [slot.base, change.value].map((value) => shape.release(value, path) as Item[])
     if (!Array.isArray(current)) return false
-    const unsure = unanswered.get(slot) ?? new Map<unknown, Item>()
+    const unsure = (unanswered.get(slot) ?? new Map()) as Map<unknown, Item>
     unanswered.set(slot, unsure)
     let onServer = Array.isArray(saved) ? saved : []
     const [before, after] = [byId(onServer), byId(current)]

@@ -9,15 +9,22 @@ export interface Triggers {
   due: Set<Rule>
   /** Starts the wait after an edit. An edit that was found rather than typed has no blur to wait for. */
   edited(rule: Rule, wasFound?: boolean): void
+  /** Makes a rule due after its pause, whatever its trigger. */
+  schedule(rule: Rule): void
   /** Makes everything due that is not manual, or with `all` that too. */
   makeDue(all?: boolean): void
   cancel(): void
 }
 
-const ACTIVITY = ['keydown', 'pointerdown', 'pointermove', 'wheel']
+/** The events that each trigger follows. */
+const EVENTS: Partial<Record<Trigger, string[]>> = {
+  blur: ['blur'],
+  idle: ['keydown', 'pointerdown', 'pointermove', 'wheel'],
+}
 
 export function createTriggers(options: AutosaveOptions<unknown>, signal: AbortSignal, onDue: () => void): Triggers {
-  const rules: Rule[] = [undefined, ...Object.values<Rule>(options.fields ?? {})]
+  // Rules are met as they are used, since a binding adds and removes them as its inputs come and go.
+  const schedulers = new Map<Rule, Scheduler>()
   const due = new Set<Rule>()
   const waiting = new Set<Rule>()
   const triggerOf = (rule: Rule): Trigger =>
@@ -31,37 +38,38 @@ export function createTriggers(options: AutosaveOptions<unknown>, signal: AbortS
     onDue()
   }
 
-  const schedulers = new Map<Rule, Scheduler>(
-    rules.map((rule) => {
-      const timing = {
-        debounce: rule?.debounce ?? options.debounce ?? 600,
-        maxWait: triggerOf(rule) === 'idle' ? Infinity : options.maxWait,
-      }
-      return [rule, createScheduler(timing, () => fire(rule))]
-    }),
-  )
-
-  function on(trigger: Trigger, types: string[], act: (rule: Rule) => void): void {
-    const listener = (): void => waiting.forEach((rule) => triggerOf(rule) === trigger && act(rule))
-    if (rules.some((rule) => triggerOf(rule) === trigger))
-      for (const type of types) globalThis.addEventListener?.(type, listener, { capture: true, passive: true, signal })
+  function schedule(rule: Rule): void {
+    const timing = {
+      debounce: rule?.debounce ?? options.debounce ?? 600,
+      maxWait: triggerOf(rule) === 'idle' ? Infinity : options.maxWait,
+    }
+    if (!schedulers.has(rule))
+      schedulers.set(
+        rule,
+        createScheduler(timing, () => fire(rule)),
+      )
+    schedulers.get(rule)!.request()
   }
-  on('blur', ['blur'], fire)
-  on('idle', ACTIVITY, (rule) => schedulers.get(rule)!.request())
+
+  const onEvent = ({ type }: Event): void =>
+    waiting.forEach((rule) => EVENTS[triggerOf(rule)]?.includes(type) && (type === 'blur' ? fire : schedule)(rule))
 
   return {
     due,
+    schedule,
 
     edited(rule, wasFound) {
       const trigger = triggerOf(rule)
       if (wasFound && (waiting.has(rule) || due.has(rule))) return
       waiting.add(rule)
-      if (trigger === 'change' || trigger === 'idle' || (wasFound && trigger === 'blur'))
-        schedulers.get(rule)!.request()
+      for (const type of EVENTS[trigger] ?? [])
+        globalThis.addEventListener?.(type, onEvent, { capture: true, passive: true, signal })
+      if (trigger === 'change' || trigger === 'idle' || (wasFound && trigger === 'blur')) schedule(rule)
     },
 
     makeDue(all) {
-      for (const rule of rules) if (all || triggerOf(rule) !== 'manual') due.add(rule)
+      for (const rule of [undefined, ...Object.values<Rule>(options.fields ?? {})])
+        if (all || triggerOf(rule) !== 'manual') due.add(rule)
     },
 
     cancel() {
