@@ -1,9 +1,11 @@
-// Usage: npm run bench -- [typing] [restoring] [memory] [--floor-only]
+// Usage: npm run bench -- [typing] [restoring] [memory] [react-hook-form] [zustand] [--floor-only] [--quick]
 import { cpus } from 'node:os'
 import bundle from '../tests/support/bundle.js'
 import { closeBrowser, openBrowser, withPage } from './browser.js'
 import { contenders, pageFor } from './contenders.js'
 import { growthOverRounds, median, saveEveryField, timePerKey, timeToRestore } from './measures.js'
+import * as hookForm from './react-hook-form.js'
+import * as zustand from './zustand.js'
 
 const ROUNDS = 9
 const PEER_ROUNDS = 1
@@ -11,6 +13,8 @@ const PEER_ROUNDS = 1
 const parts = process.argv.slice(2).filter((word) => !word.startsWith('--'))
 const wants = (part) => !parts.length || parts.includes(part)
 const names = process.argv.includes('--floor-only') ? ['floor', 'keepstate'] : Object.keys(contenders)
+// For trying out the framework sections. One round is too noisy to quote.
+const rounds = process.argv.includes('--quick') ? 1 : undefined
 
 await bundle()
 const context = await openBrowser()
@@ -61,12 +65,14 @@ try {
       }),
     )
   }
-  console.table(table)
+  if (Object.keys(table).length) console.table(table)
   if (wants('memory'))
     console.log(
       'Growth over 1,000 attach and destroy rounds:',
       await withForm('keepstate', { fields: 10 }, growthOverRounds),
     )
+  if (wants('react-hook-form')) await hookForm.run({ rounds })
+  if (wants('zustand')) await zustand.run({ rounds })
 } finally {
   await closeBrowser()
 }

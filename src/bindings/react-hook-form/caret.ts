@@ -1,0 +1,19 @@
+// A reset writes the server's text into the focused input before the draft is back, which moves the caret to
+// the end. Nothing is announced before that write, so the caret is noted as it moves.
+
+/** Returns a function that puts the caret back, if its input has the same text again. */
+export function watchCaret(signal: AbortSignal): () => void {
+  let putBack: (() => void) | undefined
+
+  function note(): void {
+    const input = document.activeElement as HTMLInputElement | null
+    const { value, selectionStart = null, selectionEnd = null, selectionDirection } = input ?? {}
+    putBack = () => {
+      if (selectionStart !== null && input === document.activeElement && input!.value === value)
+        input!.setSelectionRange(selectionStart, selectionEnd, selectionDirection!)
+    }
+  }
+
+  for (const type of ['input', 'selectionchange']) document.addEventListener(type, note, { signal })
+  return () => putBack?.()
+}
