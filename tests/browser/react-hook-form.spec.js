@@ -394,3 +394,28 @@ test('a picked file is refused by its path, and the rest is saved', async ({ pag
   await expect.poll(() => draft(page)).toEqual({ title: 'Title' })
   expect(await page.evaluate(() => errors.map(({ code, path }) => [code, path]))).toEqual([['unsupported', ['photo']]])
 })
+
+test('radio buttons, checkbox groups, numbers and lists within rows return', async ({ page, mount }) => {
+  const fields = `
+    {['a', 'b'].map((value) => <input key={value} type="radio" value={value} {...register('size')} />)}
+    {['a', 'b'].map((value) => <input key={value} type="checkbox" value={value} {...register('extras')} />)}
+    <input type="number" {...register('count', { valueAsNumber: true })} />
+    {notes.fields.map(({ id }, index) => <input key={id} {...register('groups.0.notes.' + index + '.text')} />)}`
+  const parts = {
+    fields,
+    form: "defaultValues: { ...defaultValues, size: 'a', extras: ['a'], count: 1, groups: [{ notes: [] }] }",
+    setup: "const notes = (globalThis.notes = useFieldArray({ control, name: 'groups.0.notes' }))",
+  }
+  await mount(app('', parts))
+  await page.check('[name=size][value=b]')
+  await page.uncheck('[name=extras][value=a]')
+  await page.check('[name=extras][value=b]')
+  await type(page, field('count'), '2')
+  await page.evaluate(() => notes.append({ text: '' }))
+  await type(page, field('groups.0.notes.0.text'), 'Note')
+  await revisit(page)
+  await shows(page).toMatchObject({ count: '12', 'groups.0.notes.0.text': 'Note' })
+  await expect(page.locator('[name=size]:checked, [name=extras]:checked')).toHaveCount(2)
+  await expect(page.locator('[value=b]:checked')).toHaveCount(2)
+  expect(await page.evaluate(() => form.getValues(['size', 'extras', 'count']))).toEqual(['b', ['b'], 12])
+})

@@ -35,10 +35,11 @@ export function fill(form: Form, context: Context, shown: Plain, wanted: Plain, 
     return parts && (!isList || isReply || parts.every(([part]) => fieldAt(form, part))) ? parts : [[name, after]]
   }
 
-  /** After a reset, the form does not know its lists until it has rendered. */
+  /** `setValue` misses lists deeper in a value, and after a reset all lists until the form has rendered. */
   function renewLists(name: string, value: unknown): void {
     if (Array.isArray(value)) control._subjects.array.next({ name, values: wanted })
-    else if (isPlain(value)) for (const key in value) renewLists(`${name}.${key}`, value[key])
+    if (Array.isArray(value) || isPlain(value))
+      for (const [key, member] of Object.entries(value)) renewLists(`${name}.${key}`, member)
   }
 
   const changes = within([], shown, wanted)
@@ -46,8 +47,9 @@ export function fill(form: Form, context: Context, shown: Plain, wanted: Plain, 
     form.setValue(name, value, { shouldDirty, shouldTouch })
     if (!control._names.array.has(name)) renewLists(name, value)
   }
-  // A Controller listens for its own name, not for that of an object around it.
-  if (changes.some(([, value]) => isPlain(value))) control._subjects.state.next({ values: { ...control._formValues } })
+  // A Controller listens for its own name, not for that of an object or list around it.
+  if (changes.some(([, value]) => isPlain(value) || Array.isArray(value)))
+    control._subjects.state.next({ values: { ...control._formValues } })
   // Put off until new rows have rendered, as they bring their rules with them.
   if (shouldValidate) setTimeout(() => context.isEnded || form.trigger(changes.map(([name]) => name)))
 }
