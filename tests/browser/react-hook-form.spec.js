@@ -1,6 +1,6 @@
 import { conflicts, draft, errorCodes, expect, records, type } from '../support/fixtures.js'
 import { DEFAULTS, field, formApp, onScreen } from '../support/hook-form-app.js'
-import { answer, byKey, onEachStack, poll, revisit, settled, test } from '../support/react.js'
+import { answer, byKey, onEachStack, poll, revisit, settled, storesFor, test } from '../support/react.js'
 
 const app = (options = '', parts) => formApp(`useFormDraft(form, { key: id, onError, ${options} })`, parts)
 
@@ -9,7 +9,7 @@ const SERVER = { ...DEFAULTS, title: 'Server', colour: 'blue', address: { city: 
 const shows = (page) => expect.poll(() => onScreen(page), { intervals: [10, 20, 50] })
 
 onEachStack((stack) => {
-  for (const store of ['indexedDbStore', 'localStore']) {
+  for (const store of storesFor(stack)) {
     test(`nested values, Controllers and added rows return from ${store} after hydration, and nothing else is written`, async ({
       page,
       mount,

@@ -1,5 +1,5 @@
 import { draft, errorCodes, expect, type } from '../support/fixtures.js'
-import { answer, byKey, onEachStack, poll, revisit, settled, test } from '../support/react.js'
+import { answer, byKey, onEachStack, poll, revisit, settled, storesFor, test } from '../support/react.js'
 
 const NOTE = (options = '') => `
   function Note({ id }) {
@@ -28,8 +28,8 @@ const FORM = (options = '', formProps = '') => `
     </form>
   }`
 
-onEachStack(() => {
-  for (const store of ['indexedDbStore', 'localStore']) {
+onEachStack((stack) => {
+  for (const store of storesFor(stack)) {
     test(`kept state hydrates with its defaults, then shows the draft from ${store}, and writes nothing by itself`, async ({
       page,
       mount,
@@ -199,7 +199,7 @@ onEachStack(() => {
     expect(await errorCodes(page)).toEqual([])
   })
 
-  for (const store of ['indexedDbStore', 'localStore']) {
+  for (const store of storesFor(stack)) {
     test(`a form kept by ref hydrates, then its inputs and their state get the draft from ${store}`, async ({
       page,
       mount,

@@ -14,7 +14,9 @@ export const STACKS = {
 }
 
 const SCOPE = ['react', 'react-hook-form', 'keepstate', 'keepstate/react', 'keepstate/react-hook-form']
-const EXTRAS = "export { z } from 'zod'; export { zodResolver } from '@hookform/resolvers/zod'"
+const ZOD = `import { z } from 'zod'
+import { zodResolver } from '@hookform/resolvers/zod'
+Object.assign(scope, { z, zodResolver })`
 const bundles = new Map()
 
 /** Bundles a module, once for each worker. */
@@ -60,7 +62,7 @@ export async function renderOnServer(stack, app) {
 
 const pageOf = (markup, code) => `<!doctype html><html lang="en"><meta charset="utf-8"><title>Test</title>
 <link rel="icon" href="data:,"><div id="root">${markup}</div><script type="module">
-import { scope, z, zodResolver } from '/stack.js'
+import { scope } from '/stack.js'
 const { default: _, ...names } = scope
 Object.assign(window, names, { errors: [], onError: (error) => errors.push(error) })
 ${code}
@@ -96,7 +98,9 @@ export const test = base.extend({
     page.on('console', (message) => message.type() === 'error' && complaints.push(message.text()))
     await use(async (app, { hydrate, serverWarnings = 0 } = {}) => {
       const rendered = hydrate ? await renderOnServer(stack, app) : { markup: '', complaints: [] }
-      const body = await bundleFor(stack, `${scopeOf([...SCOPE, 'react-dom', 'react-dom/client'])}\n${EXTRAS}`)
+      // Zod is large, and slows each page load.
+      const extras = app.includes('zodResolver') ? ZOD : ''
+      const body = await bundleFor(stack, `${scopeOf([...SCOPE, 'react-dom', 'react-dom/client'])}\n${extras}`)
       expect(rendered.complaints).toHaveLength(serverWarnings)
       site.route('/stack.js', { type: 'text/javascript', body, headers: { 'cache-control': 'max-age=600' } })
       site.route('/', pageOf(rendered.markup, `${API}\n${await compile(app)}`))
@@ -106,6 +110,9 @@ export const test = base.extend({
     expect(complaints).toEqual([])
   },
 })
+
+/** A synchronous store restores in the midst of mounting, which is where releases of React differ. */
+export const storesFor = (stack) => (stack === 'newest' ? ['indexedDbStore', 'localStore'] : ['localStore'])
 
 /** Declares the tests once for each stack. */
 export function onEachStack(declare) {
