@@ -2,7 +2,7 @@
 import { KeepError, toKeepError } from './core/errors.js'
 import { deadlines } from './core/expiry.js'
 import { ASIDE, isReadable, lastEdit, matches, type Store } from './core/store.js'
-import { broadcast, enginesOf, inSession, knownStores, SENT_PREFIX, TAB_ITEM } from './page/tabs.js'
+import { broadcast, enginesOf, forgetListeners, inSession, knownStores, SENT_PREFIX, TAB_ITEM } from './page/tabs.js'
 import { indexedDbStore } from './stores/indexed-db.js'
 import { findItems, PREFIX, removeItems } from './stores/web-items.js'
 
@@ -64,6 +64,7 @@ export async function forget(options: DocumentsOptions = {}): Promise<void> {
   if (!store && globalThis.document) stores.add(indexedDbStore())
   else if (!store) stores.delete(indexedDbStore())
 
+  forgetListeners.forEach((listener) => listener(filter, store))
   const work: unknown[] = enginesOf(filter, store).map((engine) => engine.forget())
   for (const each of stores) work.push((async () => each.erase(filter))())
   if (!store) {

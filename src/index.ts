@@ -3,6 +3,8 @@ export { itemByItem } from './addons/autosave/lists.js'
 export { sendAs } from './addons/autosave/mapping.js'
 export { validator } from './addons/autosave/validation.js'
 export type { AutosaveOptions, SaveContext, Saver, SaveResult, SaverStatus } from './addons/autosave/types.js'
+export { sync } from './addons/sync/sync.js'
+export type { Link, SyncOptions, SyncResult } from './addons/sync/types.js'
 export { undo, type UndoHistory, type UndoOptions, type UndoStatus } from './addons/undo/undo.js'
 export type { Difference, Version, Versions, VersionsOptions, VersionsStatus } from './addons/versions/types.js'
 export { versions } from './addons/versions/versions.js'
@@ -31,6 +33,15 @@ export { keepForm } from './sources/form/keep-form.js'
 export { registerAdapter } from './sources/form/scan.js'
 export { fillForm, readForm } from './sources/form/transfer.js'
 export type { Adapter, FieldInfo, FormKeeper, FormOptions, FormValues } from './sources/form/types.js'
+export type {
+  Changes,
+  Push,
+  PushResult,
+  Remote,
+  RemoteEntry,
+  RemoteSnapshot,
+  RemoteVersion,
+} from './protocol/remote.js'
 export { keepPage } from './sources/page/keep-page.js'
 export type { PageKeeper, PageOptions } from './sources/page/types.js'
 export { type Part, type Registry, registry, sharedRegistry } from './sources/registry.js'

@@ -7,7 +7,7 @@ import type { Mirror } from './mirror.js'
 import { touches } from './paths.js'
 import { BRANCH, createSlot, intended, type Slot, slotAt, slotsIn, valueOf } from './slots.js'
 import { quietly, type Steps, wait } from './steps.js'
-import { isDraft, isReadable, lastEdit, type StoredEntry } from './store.js'
+import { isDraft, isReadable, isRecoverable, lastEdit, type StoredEntry } from './store.js'
 import type { Entry, Keeper } from './types.js'
 import { ABSENT, equal } from './values.js'
 import type { Writer } from './writer.js'
@@ -91,7 +91,7 @@ export function createActions(
 
   function* recover(): Steps<boolean> {
     yield loader.ready
-    const dropped = [...ledger.live].filter((entry) => entry.dropped && !entry.accepted)
+    const dropped = [...ledger.live].filter((entry) => isRecoverable(entry) && !entry.accepted)
     const last = lastEdit(dropped)
     const first = setDropped(
       dropped.filter(({ at }) => at === last),
@@ -112,6 +112,7 @@ export function createActions(
     forget: () => wipe((slot) => (slot.shown = COVERED)),
 
     clear() {
+      context.observers.forEach((observer) => observer.clearing?.())
       const erasing = quietly(problems.watch(erase, 'unavailable', erase()))
       return quietly(wait(wipe((slot) => (slot.base = slot.screen)).then(() => erasing)))
     },

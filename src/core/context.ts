@@ -30,6 +30,8 @@ export interface Observer {
   committed?(): void
   /** The status may have changed. */
   published?(): void
+  /** `clear()` is about to erase the document. */
+  clearing?(): void
   /** What was saved at and below a path is erased, and must be kept nowhere else. */
   erased?(path: Path): void
   /** The keeper is being destroyed, and has yet to take its last look. */
@@ -53,6 +55,7 @@ export interface Context {
   isFleeting?(path: Path): boolean
   /** The handles of its add-ons, for the elements that show them. */
   saver?: object | undefined
+  link?: object | undefined
   versions?: object | undefined
   /** Tells subscribers the status, if it changed. */
   publish(): void

@@ -1,4 +1,13 @@
-import { type DocumentId, type Found, isNewer, isReadable, LASTING, type Store, type StoredEntry } from './store.js'
+import {
+  type DocumentId,
+  type Found,
+  isNewer,
+  isReadable,
+  isRecoverable,
+  LASTING,
+  type Store,
+  type StoredEntry,
+} from './store.js'
 import { DAY } from './timers.js'
 
 /** When each entry ends. A document ends as one, `ttl` after its last edit; what was dropped, within a day. */
@@ -9,7 +18,7 @@ export function deadlines(found: Found[], ttl?: number): (entry: Found) => numbe
     else if (isNewer(entry)) end = Infinity
   }
   return (entry) =>
-    Math.min(end || Infinity, (entry as StoredEntry).dropped ? (entry as StoredEntry).at + DAY : Infinity)
+    Math.min(end || Infinity, isRecoverable(entry as StoredEntry) ? (entry as StoredEntry).at + DAY : Infinity)
 }
 
 /** Erases what has expired in documents that no keeper has open. */

@@ -31,8 +31,8 @@ export interface Loader {
   held(): StoredEntry[]
   /** Loads in the background. Calls during a load share one more. */
   refresh(routine?: boolean): void
-  /** Loads now, as when another tab has written. */
-  load(): Steps
+  /** Loads now, as when another tab has written, or with `isFirst` as when the page opens. */
+  load(isFirst?: boolean): Steps
   /** Loads, and restores the saved entries over what is on screen. */
   restore(request: Request): Steps
   /** Makes sure of a load by the time that this entry may expire. */
@@ -174,8 +174,9 @@ export function createLoader(context: Context, mirror: Mirror, writer: Writer, l
     isLoading: () => isLoading,
     hasLoaded: () => hasLoaded,
     restore: attempt,
-    load() {
+    load(isFirst) {
       hasNews = true
+      hasLoaded &&= !isFirst
       return attempt()
     },
     watchExpiry: (entry) => refreshBy(entry.at + Math.min(options.ttl ?? Infinity, entry.dropped ? DAY : Infinity)),

@@ -35,6 +35,8 @@ export interface StoredEntry extends Entry {
   dropped?: boolean
   /** Set, with `dropped`, on the note to other tabs that a server has accepted this value. */
   accepted?: boolean
+  /** Set, with `dropped`, on a record that this add-on keeps within the document, for as long as that lasts. */
+  note?: string
   /** Set on what is no edit, and is stored only because of the `whole` option. */
   untouched?: boolean
 }
@@ -110,6 +112,8 @@ export const isNewer = (found: Found, version = Infinity): boolean =>
 export const isRemoval = ({ path }: StoredEntry): boolean => !path
 
 export const isDraft = ({ dropped }: StoredEntry): boolean => !dropped
+
+export const isRecoverable = ({ dropped, note }: StoredEntry): unknown => dropped && !note
 
 /** When the last of these entries was edited. */
 export const lastEdit = (entries: StoredEntry[]): number => entries.reduce((last, { at }) => Math.max(last, at), 0)

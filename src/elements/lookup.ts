@@ -5,7 +5,11 @@ import { engines } from '../page/tabs.js'
 import { contains, isElement, treeOf } from '../sources/form/dom.js'
 import type { FormSource } from '../sources/form/source.js'
 
-export const saverOf = ({ context }: Engine): Saver<unknown> | undefined => context.saver as Saver<unknown> | undefined
+type Sender = Pick<Saver<unknown>, 'status' | 'subscribe' | 'flush'>
+
+/** A keeper's autosave, or else its sync. */
+export const saverOf = ({ context }: Engine): Sender | undefined =>
+  (context.saver ?? context.link) as Sender | undefined
 
 /** The element that a keeper keeps, if it is a form keeper. */
 const rootOf = ({ context }: Engine): HTMLElement | undefined => (context.source as Partial<FormSource>).root

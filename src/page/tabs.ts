@@ -18,6 +18,11 @@ export const SENT_PREFIX = 'keepstate-sent:'
 
 export const engines = new Set<Engine>()
 
+export type ForgetListener = (filter: DocumentFilter, store?: Store) => void
+
+/** For work that goes on after its keeper has ended. */
+export const forgetListeners = new Set<ForgetListener>()
+
 let usedStores: WeakRef<Store>[] = []
 let channel: BroadcastChannel | undefined
 // A message costs a third as much as the write, so none is sent until another tab has been heard from.
@@ -50,6 +55,7 @@ function receive({ data: { kind, filter, store: name } }: MessageEvent<Message>)
   if (kind !== 'forget') return enginesOf(filter).forEach((engine) => engine.refresh())
   for (const store of knownStores()) {
     if (name !== undefined && name !== (store.name ?? '')) continue
+    forgetListeners.forEach((listener) => listener(filter, store))
     enginesOf(filter, store).forEach(({ forget }) => forget())
     if (store.perTab) store.erase(filter)
   }

@@ -1,1 +1,2 @@
+export { remoteTests } from './remote-tests.js'
 export { storeTests } from './store-tests.js'

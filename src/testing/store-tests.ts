@@ -1,22 +1,11 @@
 import { documentKey, type DocumentId, FORMAT, type Store, type StoredEntry } from '../core/store.js'
 import type { Awaitable } from '../core/types.js'
-import { equal } from '../core/values.js'
 import { keep } from '../keep.js'
+import { expect } from './expect.js'
 
 type Check = (store: Store) => Promise<void>
 
 const DRAFT: DocumentId = { scope: 'user', key: 'draft' }
-
-function expect(actual: unknown, expected: unknown, what: string): void {
-  const show = (value: unknown): string => {
-    try {
-      return String(JSON.stringify(value)).slice(0, 300)
-    } catch {
-      return String(value)
-    }
-  }
-  if (!equal(actual, expected)) throw new Error(`${what}: expected ${show(expected)}, got ${show(actual)}`)
-}
 
 function entry(id: string, value: unknown, path = [id]): StoredEntry {
   return { id, format: FORMAT, version: 0, at: 1, tab: 'tab', base: [1], replaces: [], path, value }

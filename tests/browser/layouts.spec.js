@@ -278,6 +278,16 @@ for (const name of Object.keys(ENGINES)) {
       await app.run(() => app.close('c'))
       await reload(page)
       await app.shows('a*')
+      // A remote's older rows and versions have such a config for their whole state.
+      await app.run(async (named = versions(keeper)) => {
+        const file = JSON.stringify({ keepstate: 1, version: 0, state: JSON.parse(localStorage.old) })
+        await named.restore((await named.import(file)).id)
+      })
+      await app.shows('a* | c*')
+      expect(Object.keys(await page.evaluate(() => keeper.peek().values)).filter((key) => key !== 'panels')).toEqual([
+        'arrangements',
+      ])
+      await app.run(() => app.close('c'))
       const refusal = await page.evaluate(() => keeper.open('{"no":"layout"}').catch(({ code }) => code))
       expect(refusal).toBe('damaged')
       await app.shows('a*')

@@ -16,8 +16,8 @@ export interface Shelf {
   /** Newest first. */
   list(): Promise<Version[]>
   read(id: string): Promise<Snapshot>
-  /** Adds a version, or with no snapshot changes its description. */
-  put(version: Version, snapshot?: Snapshot): Promise<void>
+  /** Adds a version, or with no snapshot changes its description. Resolves to it as it is listed. */
+  put(version: Version, snapshot?: Snapshot): Promise<Version>
   remove(id: string): Promise<void>
 }
 
@@ -84,6 +84,7 @@ export function createShelf({ host, problems }: Context): Shelf {
         if (snapshot) await store.erase(snapshotOf(id))
         throw error
       }
+      return version
     },
 
     async remove(id) {

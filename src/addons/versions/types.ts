@@ -1,5 +1,6 @@
 import type { KeepError } from '../../core/errors.js'
 import type { Path } from '../../core/types.js'
+import type { Remote } from '../../protocol/remote.js'
 
 export interface Version {
   readonly id: string
@@ -24,6 +25,8 @@ export type VersionAction = 'create' | 'restore' | 'rename' | 'delete'
 export type VersionEvents = Record<VersionAction | `before${Capitalize<VersionAction>}`, (version: Version) => unknown>
 
 export interface VersionsOptions {
+  /** Keeps the versions there, for every device, instead of in the keeper's store. */
+  remote?: Remote
   /** Takes a snapshot this many milliseconds after an edit, and so at most this often. */
   interval?: number
   /** The most bytes that an import may unpack to. Default: 10,000,000. */

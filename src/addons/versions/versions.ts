@@ -1,13 +1,13 @@
 import type { Observer } from '../../core/context.js'
 import { KeepError, toKeepError } from '../../core/errors.js'
 import { engineOf } from '../../core/keeper.js'
-import { randomId } from '../../core/ledger.js'
 import { createObservable } from '../../core/status.js'
 import { later, type Timer } from '../../core/timers.js'
 import type { Keeper } from '../../core/types.js'
 import { copyWhole, equal } from '../../core/values.js'
 import { announceStart } from '../../page/tabs.js'
 import { applyAsEdits } from '../edits.js'
+import { createRemoteShelf } from './remote-shelf.js'
 import { fromExport, toJson, toShareString } from './sharing.js'
 import { createShelf, newestFirst, type Snapshot } from './shelf.js'
 import { createSnapshots } from './snapshots.js'
@@ -15,6 +15,12 @@ import { thinnedOut } from './thinning.js'
 import type { Version, VersionAction, Versions, VersionsOptions } from './types.js'
 
 const MAX_NAME_LENGTH = 200
+
+/** `crypto.randomUUID` is missing on plain http. */
+const randomUuid = (): string =>
+  'xxxxxxxx-xxxx-4xxx-8xxx-xxxxxxxxxxxx'.replace(/x/g, () =>
+    (crypto.getRandomValues(new Uint8Array(1))[0]! % 16).toString(16),
+  )
 
 function checkName(name: unknown): string {
   if (typeof name === 'string' && name.trim() && name.length <= MAX_NAME_LENGTH) return name
@@ -35,7 +41,7 @@ export function versions(keeper: Keeper<unknown>, options: VersionsOptions = {})
   const { interval, maxImportSize = 10_000_000, on = {} } = options
   const { context } = engine
   const { problems, shape } = context
-  const shelf = createShelf(context)
+  const shelf = options.remote ? createRemoteShelf(context, options.remote) : createShelf(context)
   const snapshots = createSnapshots(engine)
   let queue: Promise<unknown> = keeper.ready
   let queued = 0
@@ -90,15 +96,15 @@ export function versions(keeper: Keeper<unknown>, options: VersionsOptions = {})
 
   async function add(snapshot: Snapshot, kind: Version['kind'], name?: string, metadata?: unknown): Promise<Version> {
     lastCreated = Math.max(Date.now(), lastCreated + 1)
-    const version = {
-      id: randomId(),
+    let version: Version = {
+      id: randomUuid(),
       name,
       kind,
       createdAt: lastCreated,
       metadata: copyWhole(metadata, ['metadata']),
     }
-    await withHooks('create', version, () => shelf.put(version, snapshot))
-    if (kind !== 'named') for (const { id } of thinnedOut(await shelf.list(), Date.now())) await shelf.remove(id)
+    await withHooks('create', version, async () => (version = await shelf.put(version, snapshot)))
+    if (kind !== 'named') for (const { id } of thinnedOut(await shelf.list(), version.createdAt)) await shelf.remove(id)
     return version
   }
 

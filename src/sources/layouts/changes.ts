@@ -1,6 +1,6 @@
 // What two readings of the screen mean for the arrangement that is saved.
 import { equal, fingerprint } from '../../core/values.js'
-import type { Arrangement } from './opening.js'
+import { type Arrangement, arrangementOf } from './opening.js'
 import { compact, idsIn, sizesOf, splitsOf, withoutSizes, withSizesOf } from './tree.js'
 import type { Driver, Layout } from './types.js'
 
@@ -41,3 +41,7 @@ export function rearrange(arrangement: Arrangement, before: Layout, after: Layou
   const absent = arrangement.absent.filter(({ id }) => !after.states.has(id))
   return compact(withKnown({ ...arrangement, areas, absent, focus: after.focus }, after, defaults))
 }
+
+/** An engine's own config as an arrangement. Nothing says which of the default's panels it had closed, so none is added. */
+export const adopted = (layout: Layout, driver: Driver, defaults: Layout): Arrangement =>
+  withKnown(arrangementOf(layout, driver), layout, defaults)

@@ -1,9 +1,10 @@
 import { KeepError, toKeepError } from '../../core/errors.js'
-import { isPlain } from '../../core/values.js'
+import { quietly } from '../../core/steps.js'
+import type { Entry } from '../../core/types.js'
+import { ABSENT, isPlain, valueAt } from '../../core/values.js'
 import { createKeeper } from '../../keep.js'
 import { memoryStore } from '../../stores/memory.js'
-import { withKnown } from './changes.js'
-import { arrangementOf } from './opening.js'
+import { adopted } from './changes.js'
 import { createLayoutSource } from './source.js'
 import { compact } from './tree.js'
 import type { Driver, Layout, LayoutEngine, LayoutKeeper, LayoutOptions, LayoutState } from './types.js'
@@ -76,8 +77,7 @@ export function keepLayout<Config extends object>(
 
   function stateOf(config: object | string): LayoutState {
     const layout = parse(driver, config)
-    // Nothing says which of the default's panels were closed in it and which are newer, so none is added.
-    const arrangement = withKnown(arrangementOf(layout, driver), layout, defaultsFor(breakpoint()))
+    const arrangement = adopted(layout, driver, defaultsFor(breakpoint()))
     const panels = Object.fromEntries([...layout.states].filter(([, state]) => state !== undefined))
     return { arrangements: { [breakpoint()]: arrangement }, panels }
   }
@@ -92,6 +92,23 @@ export function keepLayout<Config extends object>(
     }
     source.start()
   }
+
+  /** A remote's row or version from before keepstate has the engine's own config for its state. It is converted. */
+  function pickConversion(): Entry[] {
+    const { arrangements: _arrangements, unopened: _unopened, panels, ...config } = source.capture() as LayoutState
+    if (!Object.keys(config).length) return []
+    const { arrangements, panels: states } = stateOf({ ...config, panels })
+    return [
+      ...Object.keys(config).map((key) => ({ path: [key], value: ABSENT })),
+      ...Object.keys({ ...panels, ...states }).map((id) => ({ path: ['panels', id], value: valueAt(states, [id]) })),
+      { path: ['arrangements', breakpoint()], value: arrangements[breakpoint()] },
+    ]
+  }
+
+  keeper.on('restore', (values) => {
+    if (Object.keys(values).every((key) => /^(arrangements|panels|unopened)$/.test(key))) return
+    queueMicrotask(() => signal.aborted || quietly(inner.mirror.enter(pickConversion)))
+  })
 
   keeper.open = async (config) => {
     await keeper.ready
