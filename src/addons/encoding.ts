@@ -14,7 +14,10 @@ export function decode(encoded: Encoded): unknown {
 
 export function hasFiles(value: unknown): boolean {
   let found = false
-  if (typeof value === 'object')
-    copy(value, [], (each, _path, descend) => ((found ||= each instanceof Blob) ? ABSENT : descend(each)))
+  if (typeof value !== 'object') return false
+  copy(value, [], (each, _path, descend) => {
+    found ||= each instanceof Blob
+    return found ? ABSENT : descend(each)
+  })
   return found
 }

@@ -10,7 +10,8 @@ const folder = join(import.meta.dirname, '../.cache/chromium')
 
 function findOnPath() {
   const folders = process.env.PATH.split(delimiter)
-  return ['chromium', 'chromium-browser', 'google-chrome']
+  // The headless shell is the same engine, and opens pages several times as fast.
+  return ['chromium-headless-shell', 'chromium', 'chromium-browser', 'google-chrome']
     .flatMap((name) => folders.map((each) => join(each, name)))
     .find(existsSync)
 }
