@@ -182,6 +182,8 @@ describe('sync', () => {
 
   test('a push whose reply was lost does not revive what has since been cleared, even after a restart', async () => {
     const [laptop, phone] = [device({ link: MANUAL }), device({ link: MANUAL })]
+    await laptop.edit({ body: 'earlier' })
+    await flush(laptop)
     laptop.net.faults.push = loseReply
     await laptop.edit({ title: 'draft' })
     await flush(laptop, phone)

@@ -57,11 +57,15 @@ export interface Merged {
 export function merge(confirmed: Confirmed, localIds: Set<string>, changes: Changes): Merged {
   const known = new Map(confirmed.entries)
   const arrived = new Set(changes.put.map(({ id }) => id))
-  for (const { id, put } of confirmed.attempts)
-    for (const mark of put) if (changes.pushes.includes(id) || arrived.has(mark[0])) known.set(...mark)
+  const landed = confirmed.attempts.flatMap(({ id, put }) =>
+    put.filter(([each]) => changes.pushes.includes(id) || arrived.has(each)),
+  )
+  for (const mark of landed) known.set(...mark)
 
   const put = changes.put.filter(({ id }) => !known.has(id) && !localIds.has(id))
-  const gone = changes.isWhole ? [...known.keys()].filter((id) => !arrived.has(id)) : changes.remove
+  // What was both added and removed since need not be listed, but we know of our own.
+  const expected = changes.isWhole ? [...known.keys()] : [...changes.remove, ...landed.map(([id]) => id)]
+  const gone = expected.filter((id) => !arrived.has(id))
   for (const id of gone) known.delete(id)
   for (const entry of changes.put) known.set(...markOf(entry))
 
