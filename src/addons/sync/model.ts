@@ -7,8 +7,8 @@ import type { Path } from '../../core/types.js'
 import { equal, fingerprint } from '../../core/values.js'
 import type { Changes, RemoteEntry, Revision } from '../../protocol/remote.js'
 
-/** An entry's id, and a fingerprint of its path. */
-export type Mark = [id: string, place: number]
+/** An entry's id, and a fingerprint of its path, or `null` once it is to be removed whatever else is there. */
+export type Mark = [id: string, place: number | null]
 
 export interface Confirmed {
   revision: Revision
@@ -28,10 +28,11 @@ export const placeOf = (path: Path): number => fingerprint(pathKey(path))
 
 export const markOf = ({ id, path }: { id: string; path: Path }): Mark => [id, placeOf(path)]
 
-const withEntries = (confirmed: Confirmed, marks: Mark[]): Confirmed => ({
-  ...confirmed,
-  entries: [...new Map([...confirmed.entries, ...marks])],
-})
+function withEntries(confirmed: Confirmed, marks: Mark[]): Confirmed {
+  const known = new Map(confirmed.entries)
+  for (const [id, place] of marks) if (known.get(id) !== null) known.set(id, place)
+  return { ...confirmed, entries: [...known] }
+}
 
 /** Joins the records of tabs that synced at once. The next pull is a whole one, which sorts them out. */
 export const union = (all: Confirmed[]): Confirmed =>
@@ -43,8 +44,11 @@ export const union = (all: Confirmed[]): Confirmed =>
       )
 
 /** Has these entries removed from the remote, wherever they are now, and never taken from it again. */
-export const disown = (confirmed: Confirmed, entries: { id: string; path: Path }[]): Confirmed =>
-  withEntries(confirmed, entries.map(markOf))
+export const disown = (confirmed: Confirmed, entries: { id: string }[]): Confirmed =>
+  withEntries(
+    confirmed,
+    entries.map(({ id }) => [id, null]),
+  )
 
 export interface Merged {
   confirmed: Confirmed
@@ -55,24 +59,22 @@ export interface Merged {
 
 /** Takes in a pull. Entries only come and go by id, so an edit that was never seen stays beside its rival. */
 export function merge(confirmed: Confirmed, localIds: Set<string>, changes: Changes): Merged {
-  const known = new Map(confirmed.entries)
   const arrived = new Set(changes.put.map(({ id }) => id))
   const landed = confirmed.attempts.flatMap(({ id, put }) =>
     put.filter(([each]) => changes.pushes.includes(id) || arrived.has(each)),
   )
-  for (const mark of landed) known.set(...mark)
+  const known = new Map(withEntries(confirmed, landed).entries)
 
   const put = changes.put.filter(({ id }) => !known.has(id) && !localIds.has(id))
   // What was both added and removed since need not be listed, but we know of our own.
   const expected = changes.isWhole ? [...known.keys()] : [...changes.remove, ...landed.map(([id]) => id)]
   const gone = expected.filter((id) => !arrived.has(id))
   for (const id of gone) known.delete(id)
-  for (const entry of changes.put) known.set(...markOf(entry))
 
   const { revision } = changes
   const attempts = confirmed.attempts.filter(({ id, base }) => base === revision && !changes.pushes.includes(id))
   return {
-    confirmed: { ...confirmed, revision, entries: [...known], attempts },
+    confirmed: withEntries({ ...confirmed, revision, entries: [...known], attempts }, changes.put.map(markOf)),
     put,
     remove: changes.isLost ? [] : gone.filter((id) => localIds.has(id)),
   }
@@ -157,7 +159,7 @@ export function plan(confirmed: Confirmed, drafts: StoredEntry[], localIds: Set<
   const staying = new Set([result.later, result.inConflict, result.tooLarge].flat().map(({ path }) => placeOf(path)))
   const beaten = new Set(result.beaten)
   for (const [id, place] of known)
-    if ((!localIds.has(id) || beaten.has(id)) && !staying.has(place)) result.remove.push(id)
+    if ((!localIds.has(id) || beaten.has(id)) && !staying.has(place!)) result.remove.push(id)
   return result
 }
 
