@@ -1,5 +1,6 @@
 // Three to five devices, some with two tabs, on a network that loses, repeats and reorders messages. They restart at
 // any moment, and their clocks are wrong. SEEDS=5000 runs more, and SEED=17 just that one.
+import { setImmediate as turn } from 'node:timers/promises'
 import { keep, memoryStore, sync } from 'keepstate'
 import { afterEach, expect, test, vi } from 'vitest'
 import { settle } from '../support/app.js'
@@ -199,5 +200,7 @@ test('all devices converge, no edit is lost, and nothing cleared returns', { tim
       Promise.reject(Object.assign(error, { message: `SEED=${seed}: ${error.message}` })),
     )
     vi.clearAllTimers()
+    // Nothing can be collected until the event loop turns.
+    await turn()
   }
 })
