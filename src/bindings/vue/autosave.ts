@@ -1,7 +1,8 @@
-import { type ComputedRef, type ShallowRef, shallowRef, watch } from 'vue'
+import type { ComputedRef, ShallowRef } from 'vue'
 import { autosave } from '../../addons/autosave/autosave.js'
 import type { AutosaveOptions, Saver, SaverStatus } from '../../addons/autosave/types.js'
 import { type UseKeepOptions, type UseKeepReturn, useKeep } from './keep.js'
+import { useAddOn } from './lifecycle.js'
 import type { StateOf } from './source.js'
 import { useStatusOr } from './status.js'
 
@@ -42,7 +43,6 @@ export function useAutosave(target: object, options: UseAutosaveOptions<unknown>
   // These time and describe the requests. The draft is written at once.
   const { save: _save, on: _on, debounce: _debounce, interval: _interval, ...keepOptions } = { ...options }
   const { keeper } = useKeep(target, keepOptions as never) as UseKeepReturn<unknown>
-  const saver = shallowRef<Saver<unknown>>()
-  watch(keeper, (current) => (saver.value = current && autosave(current, options)), { immediate: true, flush: 'sync' })
+  const saver = useAddOn(keeper, (opened) => autosave(opened, options))
   return { keeper, saver, status: useStatusOr(saver, LOADING) }
 }

@@ -1,4 +1,5 @@
 export { type UseAutosaveOptions, type UseAutosaveReturn, useAutosave } from './autosave.js'
 export { vKeep } from './directive.js'
 export { type UseKeepOptions, type UseKeepReturn, useKeep, useKeptRef } from './keep.js'
+export { useKeptLayout, type UseKeptLayoutOptions, type UseKeptLayoutReturn } from './layout.js'
 export { useStatus } from './status.js'

@@ -69,3 +69,13 @@ export function useLifecycle<Handle extends { destroy(): unknown }>(
   if (getCurrentScope()) onScopeDispose(() => void keeper.value?.destroy())
   return keeper
 }
+
+/** Gives each keeper its add-on in the tick that it starts. The add-on ends with it. */
+export function useAddOn<Keeper, AddOn>(
+  keeper: ShallowRef<Keeper | undefined>,
+  create: (keeper: Keeper) => AddOn,
+): ShallowRef<AddOn | undefined> {
+  const addOn = shallowRef<AddOn>()
+  watch(keeper, (current) => (addOn.value = current && create(current)), { immediate: true, flush: 'sync' })
+  return addOn
+}
