@@ -1,0 +1,40 @@
+import { type Change, rows, sql, type Steps } from './database.js'
+import { CHANNEL, toPayload } from './postgres-notices.js'
+
+/**
+ * One statement, as a round trip costs more than the work. It may count the entries before it has locked the
+ * document, since whatever changes them also moves the document on, and then the update finds no row.
+ */
+export function* applyInPostgres(change: Change): Steps<boolean> {
+  const { owner, key, from, to, put, remove } = change
+  const ids = put.map(([id]) => id)
+  const room = Math.min(change.room, Number.MAX_SAFE_INTEGER)
+  const applied = yield* rows(sql`
+    with found as materialized (
+      select id, size, id = any(${remove}::text[]) as is_gone from keepstate_entries
+      where owner = ${owner} and key = ${key} and id = any(${[...remove, ...ids]}::text[])
+    ), fresh as (
+      select * from unnest(${ids}::text[], ${put.map(([, , body]) => body)}::text[]) with ordinality as put (id, body, ordinal)
+      where id not in (select id from found)
+    ), moved as (
+      update keepstate_documents set counter = ${to.counter}, pushed_at = ${to.time}, size = size + growth
+      from (select (select coalesce(sum(octet_length(body)), 0) from fresh)
+        - (select coalesce(sum(size), 0) from found where is_gone) as growth) as change
+      where owner = ${owner} and key = ${key}
+      and life = ${from.life} and counter = ${from.counter} and pushed_at = ${from.time}
+      and (growth <= 0 or size + growth <= ${room})
+      returning owner, key, counter, pushed_at
+    ), gone as (
+      delete from keepstate_entries
+      where owner = ${owner} and key = ${key} and id = any(${remove}::text[]) and exists (select from moved)
+    ), added as (
+      insert into keepstate_entries (owner, key, id, counter, ordinal, size, body)
+      select owner, key, id, counter, ordinal, octet_length(body), body from moved, fresh
+    )
+    insert into keepstate_pushes (owner, key, counter, pushed_at, id, writer, removed)
+    select owner, key, counter, pushed_at, ${change.id}, ${change.writer},
+      case when ${change.isListed} then (select coalesce(string_agg(id, chr(10)), '') from found where is_gone) end
+    from moved
+    returning pg_notify(${CHANNEL}, ${toPayload(change)})`)
+  return applied.length > 0
+}

@@ -1,0 +1,95 @@
+import type * as pg from 'pg'
+import { KeepError } from '../../core/errors.js'
+import { describeError, type Log } from '../log.js'
+import { type Database, type Listener, rows, sql, type Statement, type Steps } from './database.js'
+import { loadDriver } from './drivers.js'
+import { migrate } from './migrations.js'
+import { CHANNEL, listen, toPayload } from './postgres-notices.js'
+import { applyInPostgres } from './postgres-push.js'
+
+/** The first half of our advisory locks, which sets them apart from an app's: "keep" in ASCII. */
+const LOCKS = 0x6b656570
+
+/**
+ * A commit must be durable, and a compare-and-set must wait for its rival, whatever the database's defaults are.
+ * A frozen instance must not hold its locks for good.
+ */
+const SESSION = `
+  select set_config('synchronous_commit', 'on', false) where current_setting('synchronous_commit') = 'off';
+  set default_transaction_isolation = 'read committed';
+  set idle_in_transaction_session_timeout = '60s'`
+
+function* locked<Result>(name: string, steps: Steps<Result>): Steps<Result> {
+  yield sql`select pg_advisory_xact_lock(${LOCKS}, hashtext(${name}))`
+  return yield* steps
+}
+
+export async function openPostgres(url: string, listener: Listener, log: Log): Promise<Database> {
+  const driver = loadDriver<typeof pg>('pg')
+  if (!driver) throw new KeepError('unsupported', 'PostgreSQL needs its driver: npm install pg')
+  const config = {
+    connectionString: url,
+    fallback_application_name: 'keepstate',
+    connectionTimeoutMillis: 10_000,
+    keepAlive: true,
+  }
+  const pool = new driver.Pool({ ...config, query_timeout: 120_000 })
+  const configured = new WeakSet<pg.PoolClient>()
+  const prepared = new WeakMap<object, { name: string; text: string }>()
+  let count = 0
+  pool.on('error', (error) => log('warn', 'connection-lost', describeError(error)))
+
+  async function execute(client: pg.PoolClient, { parts, values }: Statement): Promise<unknown[]> {
+    if (!prepared.has(parts)) {
+      const text = parts.reduce((before, part, index) => `${before}$${index}${part}`)
+      prepared.set(parts, { name: `keepstate_${count++}`, text })
+    }
+    return (await client.query({ ...prepared.get(parts)!, values })).rows
+  }
+
+  async function run<Result>(steps: Steps<Result>, begin?: string): Promise<Result> {
+    const client = await pool.connect()
+    let isBroken = false
+    try {
+      if (!configured.has(client)) {
+        // The query under way fails too, and that is where it is reported.
+        await client.on('error', () => {}).query(SESSION)
+        configured.add(client)
+      }
+      if (begin) await client.query(begin)
+      let step = steps.next()
+      while (!step.done) {
+        const { value } = step
+        const statement = 'parts' in value ? value : sql`select pg_notify(${CHANNEL}, ${toPayload(value)})`
+        step = steps.next(await execute(client, statement))
+      }
+      if (begin) await client.query('commit')
+      return step.value
+    } catch (thrown) {
+      isBroken = !begin || !configured.has(client)
+      if (!isBroken) await client.query('rollback').catch(() => (isBroken = true))
+      throw thrown
+    } finally {
+      client.release(isBroken)
+    }
+  }
+
+  let stopListening: () => Promise<void>
+  try {
+    await run(locked('', migrate({ name: 'text collate "C"', compact: '' })), 'begin')
+    stopListening = await listen(() => new driver.Client({ ...config, query_timeout: 10_000 }), listener, log)
+  } catch (thrown) {
+    await pool.end()
+    throw thrown
+  }
+
+  return {
+    query: (statement) => run(rows(statement)),
+    read: (steps) => run(steps, 'begin isolation level repeatable read read only'),
+    write: (owner, steps) => run(locked(owner, steps), 'begin'),
+    apply: applyInPostgres,
+    commit: (change) => run(applyInPostgres(change)),
+    scrub() {},
+    close: async () => void (await Promise.all([stopListening(), pool.end()])),
+  }
+}
