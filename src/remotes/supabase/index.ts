@@ -1,1 +1,3 @@
-export {}
+export { supabaseRemote } from './remote.js'
+export { supabaseSql } from './sql/migration.js'
+export type { SupabaseRemoteOptions, SupabaseSqlOptions } from './types.js'
