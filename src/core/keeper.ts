@@ -182,6 +182,8 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
   /** For the `whole` option: stores what no entry covers. It waits for the load, which may bring some. */
   function fillIn(): void {
     if (!whole || !loader.hasLoaded() || loader.held().length) return
+    // Nor may defaults take the place of values that could not be migrated.
+    for (const entry of ledger.live) if (entry.version !== version && isDraft(entry)) return
     for (const slot of slotsIn(overlay.root)) {
       if (!slot.shown && slot.base !== ABSENT && !isBranch(slot.base)) overlay.edit(slot, slot.base).untouched = true
     }

@@ -10,7 +10,8 @@ export interface EntryListener {
   isActive?(): boolean
   /** A new entry is about to be pushed. */
   leaving?(): void
-  pushed?(id: string, from?: string): void
+  /** There is a new entry. It was pushed `from` another, or else shows the same as one, like that of a link within the page. */
+  pushed?(id: string, from?: string, sameAs?: string): void
   /** The person has gone back or forward. */
   moved?(id: string): void
 }
@@ -61,8 +62,9 @@ const isWanted = (): boolean => [...listeners].some((listener) => listener.isAct
 
 /** Goes on from a new entry, or from the same one under another id. What is on screen comes along. */
 function carryOn(id: string, from?: string): void {
+  const sameAs = from ? undefined : current
   current = id
-  for (const listener of listeners) listener.pushed?.(id, from)
+  for (const listener of listeners) listener.pushed?.(id, from, sameAs)
   if (!idInState()) stampSoon()
 }
 

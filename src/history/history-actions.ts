@@ -83,7 +83,17 @@ export function historyActions(handlers: Handlers, options: HistoryActionsOption
       return handler(...input)
     }
 
-  const listener: EntryListener = { moved: resume, isActive: () => true }
+  /** A link within the page leaves the screen as it is, so its entry has the same action. */
+  function carry(id: string, _from?: string, sameAs?: string): void {
+    try {
+      const action = sameAs && getValue(documentAt(sameAs))
+      if (action) putValue(documentAt(id), action)
+    } catch (thrown) {
+      onError(toKeepError(thrown, 'unavailable'))
+    }
+  }
+
+  const listener: EntryListener = { moved: resume, pushed: carry, isActive: () => true }
   const destroy = (): void => void listeners.delete(listener)
   const id = globalThis.history && !signal?.aborted && currentEntry()
   if (id) listeners.add(listener)

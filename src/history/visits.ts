@@ -13,7 +13,7 @@ function note(id: string, pushedFrom?: string): void {
   }
 }
 
-const sweeper: EntryListener = { pushed: note, moved: note }
+const sweeper: EntryListener = { pushed: (id, from) => note(id, from), moved: note }
 
 /** Readies the current entry for data, and returns its id. */
 export function claimEntry(): string {

@@ -238,6 +238,11 @@ test('an action runs when it is pushed and on each return, with its arguments as
   await reload(page)
   expect(await page.evaluate(() => [ran, location.pathname])).toEqual([['7 5'], '/7'])
 
+  await page.evaluate(() => (location.hash = 'part'))
+  await expect.poll(() => page.evaluate(() => history.state?.keepstate)).toBeTruthy()
+  await reload(page)
+  expect(await page.evaluate(() => ran)).toEqual(['7 5'])
+
   const refusals = await page.evaluate(() =>
     [['constructor'], ['item', [() => {}]], ['item', 7]].map((call) => {
       try {
@@ -247,7 +252,7 @@ test('an action runs when it is pushed and on each return, with its arguments as
       }
     }),
   )
-  expect([refusals, await page.evaluate(() => history.length)]).toEqual([['usage', 'unsupported', 'usage'], 3])
+  expect([refusals, await page.evaluate(() => history.length)]).toEqual([['usage', 'unsupported', 'usage'], 4])
   await page.evaluate(() => (actions.replace('broken'), actions.push('list')))
   await go(page, -1)
   expect(await errorCodes(page)).toEqual(['callback'])

@@ -219,6 +219,7 @@ test('dockview: floating, edge, hidden and maximised groups return', async ({ pa
   // Dockview adds its border to a floating group on each load, which must not add up.
   for (const title of ['one', 'two', 'd']) {
     await app.run((text) => app.api.getPanel('d').api.setTitle(text), title)
+    await app.run((text) => app.api.getPanel('b').api.setSize({ width: 400 + text.charCodeAt(0) }), title)
     await reload(page)
   }
   await app.shows('b* | c* | d*')

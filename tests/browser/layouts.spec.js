@@ -237,6 +237,12 @@ for (const name of Object.keys(ENGINES)) {
       await reload(page)
       await mine.shows('b* | c*')
       expect([await mine.note('b').inputValue(), await mine.note('c').inputValue()]).toEqual(['theirs', 'mine'])
+
+      await theirs.run(() => app.add('note', 'added there'))
+      await mine.run(() => app.close('b'))
+      await reload(page)
+      await mine.shows('c* | note*')
+      await expect(mine.note('note')).toHaveValue('added there')
     })
 
     test('a narrow window leaves the wide layout intact, and a breakpoint has its own', async ({ page, site }) => {
@@ -257,6 +263,25 @@ for (const name of Object.keys(ENGINES)) {
       await page.setViewportSize({ width: 1280, height: 720 })
       await app.shows('a* b | c*')
       await expect.poll(app.widths).toEqual(near(widths))
+
+      await app.run(() => app.add('note'))
+      await app.note('note').pressSequentially('wide')
+      await page.setViewportSize({ width: 600, height: 720 })
+      await app.shows('a b c*')
+      await app.run(() => app.add('note'))
+      await expect(app.note('note')).toHaveValue('wide')
+    })
+
+    test('a layout that starts hidden is not changed by that', async ({ page, site }) => {
+      const app = await workspace(name, site, page).visit("{ groups: [['a'], ['b', 'c']] }")
+      await app.tab('c').click()
+      await app.saved()
+      await app.visit("(document.body.hidden = true, { groups: [['a'], ['b', 'c']] })")
+      await page.evaluate(() => (document.body.hidden = false))
+      await page.setViewportSize({ width: 1200, height: 720 })
+      await app.note('a').pressSequentially('x')
+      await app.visit("{ groups: [['a'], ['b', 'c']] }")
+      await app.shows('a* | b c*')
     })
 
     test('a change is saved in a tab that gets no animation frames', async ({ page, site }) => {

@@ -285,3 +285,24 @@ test('undo takes back typing, and passes over scrolling', async ({ page, open })
   await page.evaluate(() => steps.undo())
   expect([await page.inputValue('input'), await scrollOf(page, '.list')]).toEqual(['', 100])
 })
+
+test("a router's next page gets nothing of this one, though the app cleans up late", async ({ page, open }) => {
+  const view = (height) =>
+    `<textarea id="note"></textarea><a href="#" style="position: fixed">Go</a><div style="height: ${height}px"></div>`
+  await open(
+    `<main>${view(3000)}</main>`,
+    `${KEEP}
+    onclick = (event) => {
+      if (event.target.localName !== 'a') return
+      event.preventDefault()
+      history.pushState(null, '', '/next')
+      $('main').innerHTML = ${JSON.stringify(view(10))}
+    }`,
+  )
+  await type(page, '#note', 'for the first')
+  await page.evaluate(() => new Promise((resolve) => ((onscroll = () => resolve()), scrollTo(0, 1000))))
+  await page.click('a')
+  await page.waitForFunction(() => keeper.status.phase === 'destroyed' && !keeper.status.dirty)
+  await expect(page.locator('#note')).toHaveValue('')
+  expect(await draft(page)).toEqual({ note: 'for the first', '@view.scroll :scope': [0, 1000] })
+})

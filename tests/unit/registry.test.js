@@ -224,3 +224,11 @@ test('the shared registry is one registry for every module', async () => {
   onTestFinished(sharedRegistry.add('sidebar', { get: () => true, set() {} }))
   expect((await import('keepstate')).sharedRegistry.list()).toEqual(['sidebar'])
 })
+
+test('defaults are not stored in place of values that could not be migrated', async () => {
+  const store = await storeWith({ server: 'mine' })
+  const app = open(store, ({ add }) => (add('server', 'localhost'), add('runs', 0)), { version: 1 })
+  await app.edit('runs', 1)
+  await app.keeper.save()
+  expect(store.read({ scope: '', key: 'doc' }).map(({ value }) => value)).toEqual(['mine', 1])
+})

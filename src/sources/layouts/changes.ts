@@ -1,6 +1,6 @@
 // What two readings of the screen mean for the arrangement that is saved.
-import { equal, fingerprint } from '../../core/values.js'
-import { type Arrangement, arrangementOf } from './opening.js'
+import { equal } from '../../core/values.js'
+import type { Arrangement } from './opening.js'
 import { compact, idsIn, sizesOf, splitsOf, withoutSizes, withSizesOf } from './tree.js'
 import type { Driver, Layout } from './types.js'
 
@@ -17,31 +17,24 @@ export function isRearranged(before: Layout, after: Layout, driver: Driver, isAf
 }
 
 /** Adds the panels on screen and in the default to those known, and forgets the longest closed. */
-export function withKnown(arrangement: Arrangement, screen: Layout, defaults: Layout): Arrangement {
-  const known = new Map(arrangement.known)
-  const staying = new Set<string>()
-  for (const { areas, states } of [defaults, screen]) {
-    for (const id of idsIn(areas)) {
-      const opened = known.get(id) ?? fingerprint(states.get(id))
-      known.delete(id)
-      known.set(id, opened)
-      staying.add(id)
-    }
-  }
-  for (const { id } of arrangement.absent) staying.add(id)
-  for (const id of [...known.keys()].filter((each) => !staying.has(each)).slice(0, -MAX_CLOSED)) known.delete(id)
-  return { ...arrangement, known: [...known] }
+export function withKnown(
+  arrangement: Arrangement,
+  screen: Layout,
+  defaults: Layout,
+  closed: string[] = [],
+): Arrangement {
+  const staying = new Set([...idsIn(defaults.areas), ...idsIn(screen.areas), ...arrangement.absent.map(({ id }) => id)])
+  const others = [...new Set([...closed, ...arrangement.known])].filter((id) => !staying.has(id))
+  return { ...arrangement, known: [...others.slice(-MAX_CLOSED), ...staying] }
 }
 
 export function rearrange(arrangement: Arrangement, before: Layout, after: Layout, defaults: Layout): Arrangement {
-  // Engines round sizes and fit them to the window, so they are taken from the screen only when they were moved.
-  const hasSizes =
-    equal(sizesOf(before.areas), sizesOf(after.areas)) && equal(splitsOf(after.areas), splitsOf(arrangement.areas))
-  const areas = hasSizes ? withSizesOf(after.areas, arrangement.areas) : after.areas
+  // Engines round sizes and fit them to the window, so they are taken from the screen only where they were moved.
+  const areas = after.areas.map((area, index) => {
+    const [seen, saved] = [before.areas[index], arrangement.areas[index]]
+    const hasSizes = seen && saved && equal(sizesOf(seen), sizesOf(area)) && equal(splitsOf(saved), splitsOf(area))
+    return hasSizes ? withSizesOf(area, saved) : area
+  })
   const absent = arrangement.absent.filter(({ id }) => !after.states.has(id))
   return compact(withKnown({ ...arrangement, areas, absent, focus: after.focus }, after, defaults))
 }
-
-/** An engine's own config as an arrangement. Nothing says which of the default's panels it had closed, so none is added. */
-export const adopted = (layout: Layout, driver: Driver, defaults: Layout): Arrangement =>
-  withKnown(arrangementOf(layout, driver), layout, defaults)

@@ -4,8 +4,10 @@ import type { Entry } from '../../core/types.js'
 import { ABSENT, isPlain, valueAt } from '../../core/values.js'
 import { createKeeper } from '../../keep.js'
 import { memoryStore } from '../../stores/memory.js'
-import { adopted } from './changes.js'
-import { createLayoutSource } from './source.js'
+import { addedIds } from './added.js'
+import { withKnown } from './changes.js'
+import { arrangementOf } from './opening.js'
+import { blankState, createLayoutSource } from './source.js'
 import { compact } from './tree.js'
 import type { Driver, Layout, LayoutEngine, LayoutKeeper, LayoutOptions, LayoutState } from './types.js'
 
@@ -75,9 +77,11 @@ export function keepLayout<Config extends object>(
   const keeper = inner.keeper as unknown as LayoutKeeper
   let isStarted = false
 
-  function stateOf(config: object | string): LayoutState {
+  function stateOf(config: object | string): Omit<LayoutState, 'added'> {
     const layout = parse(driver, config)
-    const arrangement = adopted(layout, driver, defaultsFor(breakpoint()))
+    // Nothing says which of the other panels it had closed and which are newer, so none is added.
+    const closed = addedIds(source.capture() as LayoutState)
+    const arrangement = withKnown(arrangementOf(layout, driver), layout, defaultsFor(breakpoint()), closed)
     const panels = Object.fromEntries([...layout.states].filter(([, state]) => state !== undefined))
     return { arrangements: { [breakpoint()]: arrangement }, panels }
   }
@@ -95,7 +99,13 @@ export function keepLayout<Config extends object>(
 
   /** A remote's row or version from before keepstate has the engine's own config for its state. It is converted. */
   function pickConversion(): Entry[] {
-    const { arrangements: _arrangements, unopened: _unopened, panels, ...config } = source.capture() as LayoutState
+    const {
+      arrangements: _arrangements,
+      added: _added,
+      unopened: _unopened,
+      panels,
+      ...config
+    } = source.capture() as LayoutState
     if (!Object.keys(config).length) return []
     const { arrangements, panels: states } = stateOf({ ...config, panels })
     return [
@@ -106,7 +116,7 @@ export function keepLayout<Config extends object>(
   }
 
   keeper.on('restore', (values) => {
-    if (Object.keys(values).every((key) => /^(arrangements|panels|unopened)$/.test(key))) return
+    if (Object.keys(values).every((key) => /^(arrangements|panels|added|unopened)$/.test(key))) return
     queueMicrotask(() => signal.aborted || quietly(inner.mirror.enter(pickConversion)))
   })
 
@@ -119,7 +129,7 @@ export function keepLayout<Config extends object>(
     await keeper.ready
     let writes: unknown[] = []
     // After `clear()` the baseline is not the default, so that goes too.
-    source.inOneGo(() => (writes = [keeper.discard(), keeper.rebase({ arrangements: {}, panels: {} })]))
+    source.inOneGo(() => (writes = [keeper.discard(), keeper.rebase(blankState())]))
     await Promise.all(writes)
   }
 

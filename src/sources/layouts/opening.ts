@@ -17,14 +17,16 @@ export interface Arrangement {
   focus?: string | undefined
   /** Panels whose component was missing. They return when it does. */
   absent: Panel[]
-  /** Every panel that has been here, the last closed last, with a fingerprint of the state that it opened with. */
-  known: [string, number][]
+  /** The ids of the panels that have been here, the longest closed first. */
+  known: string[]
 }
 
 export interface Opening {
   driver: Driver
   defaults: Layout
   stateOf(id: string): unknown
+  /** Panels that were added in another tab, and that no arrangement knows. */
+  strays: Panel[]
 }
 
 export interface Opened {
@@ -92,13 +94,13 @@ export function openSaved(found: unknown, opening: Opening): Opened {
   const absent = toPanels(saved.absent)
   if (!areas.length) throw new KeepError('damaged', 'the saved layout cannot be read')
   if (saved.engine !== driver.name) throw new KeepError('version', `the layout was saved by ${saved.engine}`)
-  if (idsIn(areas).length + absent.length > MAX_PANELS)
+  if (idsIn(areas).length + absent.length + opening.strays.length > MAX_PANELS)
     throw new KeepError('too-large', `the saved layout has over ${MAX_PANELS} panels`)
 
-  const known = (Array.isArray(saved.known) ? saved.known.filter(Array.isArray) : []) as Arrangement['known']
-  const knownIds = new Set(known.map(([id]) => id))
+  const known = [saved.known].flat().filter((id) => typeof id === 'string')
   const placed = panelsIn(areas)
-  addPanels(areas, [...absent, ...panelsIn(defaults.areas).filter(({ id }) => !knownIds.has(id))], defaults.areas)
+  const introduced = panelsIn(defaults.areas).filter(({ id }) => !known.includes(id))
+  addPanels(areas, [...absent, ...introduced, ...opening.strays], defaults.areas)
   const focus = typeof saved.focus === 'string' ? saved.focus : undefined
   const [shown, cause] = loadWhatWorks(areas, opening, focus)
   const shownIds = new Set(idsIn(shown))

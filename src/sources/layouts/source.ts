@@ -4,10 +4,11 @@ import { KeepError, toKeepError } from '../../core/errors.js'
 import { patch } from '../../core/paths.js'
 import type { Changed, Path, Source } from '../../core/types.js'
 import { ABSENT, equal, fingerprint, isPlain, type Plain, valueAt } from '../../core/values.js'
+import { type Added, addedIds, isReopened, knownIds, straysIn } from './added.js'
 import { isRearranged, rearrange, withKnown } from './changes.js'
 import { watchGestures } from './gestures.js'
 import { type Arrangement, arrangementOf, forEngine, layoutOf, type Opening, openSaved } from './opening.js'
-import { compact } from './tree.js'
+import { compact, panelsIn } from './tree.js'
 import type { Driver, Layout, LayoutState, Report } from './types.js'
 
 export interface LayoutSource extends Source<LayoutState> {
@@ -28,10 +29,12 @@ export interface Surroundings {
   signal: AbortSignal
 }
 
+export const blankState = (): LayoutState => ({ arrangements: {}, panels: {}, added: {} })
+
 export function createLayoutSource(driver: Driver, surroundings: Surroundings): LayoutSource {
   const { report, signal } = surroundings
   let { breakpoint } = surroundings
-  let state: LayoutState = { arrangements: {}, panels: {} }
+  let state = blankState()
   let changed: Changed
   let isBusy: () => boolean
   /** The arrangement that the screen stands for, and how the screen last read. */
@@ -60,7 +63,7 @@ export function createLayoutSource(driver: Driver, surroundings: Surroundings): 
     let failure: KeepError | undefined
     for (const candidate of [...(saved === ABSENT ? [] : [saved]), arrangementOf(opening.defaults, driver)]) {
       try {
-        const { arrangement, problem } = openSaved(candidate, opening)
+        const { arrangement, problem } = openSaved(candidate, failure ? { ...opening, strays: [] } : opening)
         report(failure ?? problem)
         return { arrangement, ...(failure && { unopened: saved }) }
       } catch (thrown) {
@@ -76,11 +79,13 @@ export function createLayoutSource(driver: Driver, surroundings: Surroundings): 
     const defaults = surroundings.defaultsFor(breakpoint)
     const stateOf = (id: string): unknown =>
       savedAt('panels', id) === ABSENT ? defaults.states.get(id) : savedAt('panels', id)
-    const opening = { driver, defaults, stateOf }
     const saved = savedAt('arrangements', breakpoint)
+    // The default is shown as it is, so what has been added counts as closed in it.
+    const [strays, closed] = saved === ABSENT ? [[], addedIds(state)] : [straysIn(state), []]
+    const opening = { driver, defaults, stateOf, strays }
     const opened = open(saved, opening)
     const screen = read() ?? layoutOf(opened.arrangement.areas, opening)
-    shown = { ...opened, arrangement: withKnown(opened.arrangement, screen, defaults), screen, opening }
+    shown = { ...opened, arrangement: withKnown(opened.arrangement, screen, defaults, closed), screen, opening }
     if (saved === ABSENT) put(['arrangements', breakpoint], shown.arrangement, tell)
     for (const [id, value] of screen.states)
       if (value !== undefined && savedAt('panels', id) === ABSENT) put(['panels', id], value, tell)
@@ -103,14 +108,6 @@ export function createLayoutSource(driver: Driver, surroundings: Surroundings): 
     return true
   }
 
-  /** A panel that comes back gets its saved state, unless the app has opened it on something else. */
-  function isReopened(id: string, value: unknown): boolean {
-    const { arrangement, opening } = shown!
-    const saved = savedAt('panels', id)
-    const opened = [new Map(arrangement.known).get(id), fingerprint(opening.defaults.states.get(id))]
-    return saved !== ABSENT && !equal(saved, value) && (equal(value ?? {}, {}) || opened.includes(fingerprint(value)))
-  }
-
   function saveArrangement(arrangement: Arrangement): void {
     const { known } = shown!.arrangement
     if ('unopened' in shown!) put(['unopened', breakpoint], shown.unopened, changed.at)
@@ -118,10 +115,9 @@ export function createLayoutSource(driver: Driver, surroundings: Surroundings): 
     shown!.arrangement = arrangement
     put(['arrangements', breakpoint], arrangement, changed.at)
     report(undefined)
-    const remembered = new Set(
-      Object.values(state.arrangements).flatMap((each) => [(each as Partial<Arrangement> | null)?.known].flat(2)),
-    )
-    for (const [id] of known) if (!remembered.has(id)) put(['panels', id], ABSENT, changed.at)
+    const remembered = knownIds(state)
+    for (const id of known.filter((each) => !remembered.has(each)))
+      for (const key of ['panels', 'added']) put([key, id], ABSENT, changed.at)
   }
 
   function look(isAfterDrag = false): void {
@@ -131,8 +127,17 @@ export function createLayoutSource(driver: Driver, surroundings: Surroundings): 
     const reopened: string[] = []
     shown!.screen = after
     for (const [id, value] of after.states) {
-      if (!before.states.has(id) && isReopened(id, value)) reopened.push(id)
-      else if (!equal(before.states.get(id), value)) put(['panels', id], value, changed.at)
+      const isNew = !before.states.has(id)
+      if (isNew && isReopened(state, opening.defaults, id, value)) reopened.push(id)
+      else {
+        if (!equal(before.states.get(id), value)) put(['panels', id], value, changed.at)
+        if (!isNew || opening.defaults.states.has(id)) continue
+        const added: Added = {
+          panel: panelsIn(after.areas).find((panel) => panel.id === id)!,
+          opened: fingerprint(value),
+        }
+        put(['added', id], added, changed.at)
+      }
     }
     if (isRearranged(before, after, driver, isAfterDrag))
       saveArrangement(rearrange(arrangement, before, after, opening.defaults))
@@ -160,7 +165,12 @@ export function createLayoutSource(driver: Driver, surroundings: Surroundings): 
     restore(restored, paths) {
       const objectAt = (key: string): Plain =>
         isPlain(valueAt(restored, [key])) ? (valueAt(restored, [key]) as Plain) : {}
-      state = { ...restored, arrangements: objectAt('arrangements'), panels: objectAt('panels') }
+      state = {
+        ...restored,
+        arrangements: objectAt('arrangements'),
+        panels: objectAt('panels'),
+        added: objectAt('added'),
+      }
       if (isHeld || !surroundings.isReady()) return
       const isMoved = paths.some(
         ([key, name = breakpoint]) => (key ?? 'arrangements') === 'arrangements' && name === breakpoint,

@@ -68,20 +68,16 @@ const outlineOf = (node: Node, sizeOf: (node: Node) => unknown): unknown => [
   isSplit(node) && node.children.map((child) => outlineOf(child, sizeOf)),
 ]
 
-/** How the areas are split. */
-export const splitsOf = (areas: Area[]): unknown => areas.map(({ root }) => root && outlineOf(root, () => 0))
+/** How an area is split. */
+export const splitsOf = ({ kind, root }: Area): unknown => [kind, root && outlineOf(root, () => 0)]
 
-/** How they are split, and at what sizes. */
-export const sizesOf = (areas: Area[]): unknown =>
-  areas.map(({ root, extent }) => [extent, root && outlineOf(root, ({ size }) => size)])
+/** How it is split, and at what sizes. */
+export const sizesOf = ({ root, extent }: Area): unknown => [extent, root && outlineOf(root, ({ size }) => size)]
 
-/** Takes the sizes from areas that are split in the same way. */
-export function withSizesOf(areas: Area[], sized: Area[]): Area[] {
-  const resized = compact(areas)
-  resized.forEach((area, index) => {
-    const nodes = nodesIn(sized[index]!.root)
-    area.extent = sized[index]!.extent
-    nodesIn(area.root).forEach((node, place) => (node.size = nodes[place]!.size))
-  })
-  return compact(resized)
+/** Takes the sizes from an area that is split in the same way. */
+export function withSizesOf(area: Area, { root, extent }: Area): Area {
+  const resized = { ...compact(area), extent }
+  const nodes = nodesIn(root)
+  nodesIn(resized.root).forEach((node, place) => (node.size = nodes[place]!.size))
+  return resized
 }

@@ -57,6 +57,8 @@ export interface LayoutState {
   arrangements: Record<string, unknown>
   /** Each panel's own state, by id. */
   panels: Record<string, unknown>
+  /** By id, the panels that were added to the default's. */
+  added: Record<string, unknown>
   /** By breakpoint, a saved arrangement that could not be opened, once another has replaced it. */
   unopened?: Record<string, unknown>
 }

@@ -22,6 +22,9 @@ const VIEW = '@view'
 const isIn = (filter: FieldFilter, element: HTMLElement, name: string): boolean =>
   !!(typeof filter === 'string' ? member(element, 'closest').call(element, filter) : filter(element, name))
 
+/** An address without its query, which a page may change as it filters. */
+const routeOf = (address: string): string => address.replace(/\?[^#]*/g, '')
+
 /** Whether the address points at a place in the page, where the person expects to be taken. */
 function isLinkedInto(): boolean {
   const [visit] = performance.getEntriesByType('navigation') as PerformanceNavigationTiming[]
@@ -41,8 +44,11 @@ export function keepPage(target?: string | Element, options: PageOptions = {}): 
   checkFieldOptions(options)
   const { only, exclude, adapters = [], waitFor } = options
   const address = pageIdentity()
+  const route = routeOf(address)
+  const hasLeft = (): boolean => routeOf(pageIdentity()) !== route
   const ended = new AbortController()
   const { signal } = ended
+  const leaving = new MutationObserver(() => hasLeft() && engine.keeper.destroy())
   let changed: Changed
   let watch: ViewWatch | undefined
 
@@ -83,6 +89,7 @@ export function keepPage(target?: string | Element, options: PageOptions = {}): 
     // Pages that share a key still each have their own length.
     suffixOf: (widget, element) =>
       options.key && (widget === focus || isPageScroll(widget, element)) ? ` on ${address}` : '',
+    isAway: ({ widget, element }) => hasLeft() && (!options.key || widget === focus || isPageScroll(widget, element)),
     changed: (name, value) => changed.at([VIEW, name], value),
     isOverruled: ({ widget, element }) =>
       widget === focus ? !!watch?.hasActed() : isPageScroll(widget, element) && isLinkedInto(),
@@ -139,6 +146,10 @@ export function keepPage(target?: string | Element, options: PageOptions = {}): 
     )
     engine.keeper.on('beforeRestore', () => waited.then(() => true))
   }
+  // A router draws the next page before the app's cleanup may run, and nothing of this one belongs there.
+  // Observers are called in the order in which they were made, and this one was made first.
+  if (!options.key) leaving.observe(document, { subtree: true, childList: true })
+  signal.addEventListener('abort', () => leaving.disconnect())
   engine.start()
   return engine.keeper as unknown as PageKeeper
 }

@@ -44,6 +44,8 @@ export interface ViewPage {
   changed(name: string, value: unknown): void
   /** Whether a saved value has come too late, or has to give way. */
   isOverruled(tracked: Tracked): boolean
+  /** Whether the widget now shows another page. */
+  isAway(tracked: Tracked): boolean
   /** Runs an adapter's own code, which may throw. */
   attempt<Result>(name: string, task: () => Result): Result | undefined
 }
@@ -81,7 +83,7 @@ export function createView(page: ViewPage): View {
 
   function read(tracked: Tracked, event?: Event): void {
     const { widget, element } = tracked
-    if (tracked.isShort || !contains(root, element)) return
+    if (tracked.isShort || page.isAway(tracked) || !contains(root, element)) return
     const value = attempt(tracked.name, () => widget.get(element, event as CustomEvent))
     if (value === undefined || equal(value, tracked.seen)) return
     tracked.name = nameOf(widget, element)
@@ -108,7 +110,7 @@ export function createView(page: ViewPage): View {
       const value = values.get(tracked.name)
       const mayFit = tracked.isShort && !equal(tracked.room, tracked.widget.room!(tracked.element))
       if (value === undefined || (!mayFit && equal(value, tracked.given))) continue
-      if (page.isOverruled(tracked)) Object.assign(tracked, { given: value, isShort: false })
+      if (page.isOverruled(tracked) || page.isAway(tracked)) Object.assign(tracked, { given: value, isShort: false })
       else give(tracked, value)
     }
     return all().some(({ isShort }) => isShort)

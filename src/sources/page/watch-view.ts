@@ -66,6 +66,8 @@ export function watchView(view: View, { root, widgets, focus, isLoading, signal 
   on(['pointerdown', 'keydown', 'wheel'], (event) => {
     const path = event.composedPath().filter((target) => target instanceof Element) as HTMLElement[]
     hasActed = true
+    // A click or a key may lead to another page.
+    if (event.type !== 'wheel') readMoved()
     view.release(({ element }) => path.includes(element))
     if (event.type === 'pointerdown' && path[0] && getComputedStyle(path[0]).resize !== 'none')
       view.notice(SIZE, path[0])

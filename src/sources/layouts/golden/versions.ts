@@ -44,6 +44,7 @@ export interface Manager extends Emitter {
   toConfig(): Plain
   // Version 1
   config: Plain & { settings: Plain }
+  _useResponsiveLayout(): boolean
   getComponent(name: unknown): unknown
   createPopout(content: Plain[], window: unknown, parentId: unknown, index: unknown): void
   // Version 2
@@ -110,6 +111,9 @@ export const version1 = (manager: Manager): Version => ({
     } else {
       for (const key of ['settings', 'dimensions', 'labels']) Object.assign(config[key] as Plain, settings?.[key])
       Object.assign(config, { content, openPopouts: [], maximisedItemId: null })
+      // In a hidden container there is room for no column, and the engine would merge them all.
+      const isResponsive = manager._useResponsiveLayout.bind(manager)
+      manager._useResponsiveLayout = () => manager.width > 0 && isResponsive()
       manager.init()
     }
     if (groupsIn([main!]).some(({ maximised }) => maximised))
