@@ -251,6 +251,16 @@ describe('other code that writes the column', () => {
     expect([laptop.state, (await rowOf('again')).state]).toEqual([BLANK, null])
   })
 
+  test('is version 0 in an old row, and later the version that devices have pushed', async () => {
+    await sql(`insert into keepstate_states (user_id, key, state) values ($1, 'shape', '{"name":"old"}')`, [ada.id])
+    const laptop = device(ada, 'shape', { version: 1, migrate: ({ name }) => ({ title: name }) })
+    await flush(laptop, laptop)
+    expect((await rowOf('shape')).state).toEqual({ title: 'old' })
+    await setState('shape', `state || '{"body":"By SQL"}'`)
+    await flush(laptop)
+    expect([laptop.state, laptop.errors]).toEqual([{ title: 'old', body: 'By SQL' }, []])
+  })
+
   test('is split as the source says, and a reader that splits otherwise cannot push on it unawares', async () => {
     await sql(`insert into keepstate_states (user_id, key, state) values ($1, 'split', '{"a":{"b":{"c":1}}}')`, [
       ada.id,
