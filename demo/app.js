@@ -1,3 +1,5 @@
+import 'keepstate/elements'
+import './address.js'
 import { saved } from './application.js'
 import { keeper, layouts, showPanel } from './workspace.js'
 

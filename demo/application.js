@@ -1,7 +1,7 @@
-// The form: its draft, autosave, undo and versions.
-import { autosave, fillForm, keepForm, undo, versions } from 'keepstate'
-import 'keepstate/elements'
+// The form: its draft, sync, undo and versions.
+import { keepForm, sync, undo, versions } from 'keepstate'
 import Quill from 'quill'
+import { isOnline, remote } from './network.js'
 
 const find = (selector) => document.querySelector(selector)
 const jobs = find('#jobs')
@@ -47,26 +47,14 @@ const letter = {
   },
 }
 
-// What the server has is the baseline. Only what it lacks is kept on this device.
-const record = JSON.parse(find('#record').textContent)
-matchJobs(record)
-fillForm('#application', record, { adapters: [letter] })
-
 const keeper = keepForm('#application', {
+  key: 'application',
   adapters: [letter],
   restore: find('#ask').checked ? 'offer' : 'auto',
   on: { restore: matchJobs },
 })
 
-const cut = find('#cut')
-cut.onchange = () => dispatchEvent(new Event(cut.checked ? 'offline' : 'online'))
-
-autosave(keeper, {
-  // The attachment stays on this device until the form is sent.
-  exclude: ['cv'],
-  isOnline: () => navigator.onLine && !cut.checked,
-  save: (changes, { signal }) => fetch('/record', { method: 'PATCH', body: JSON.stringify(changes), signal }),
-})
+sync(keeper, remote, { isOnline })
 
 const steps = undo(keeper, { keys: true, persist: true })
 find('#undo').onclick = steps.undo

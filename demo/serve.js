@@ -1,9 +1,11 @@
-// Serves the demo on loopback, built from the library's source. PORT chooses the port; 0 takes a free one.
-import { readFile } from 'node:fs/promises'
+// Serves the demo on loopback, built from the library's source. PORT chooses the port, and 0 takes a free one.
+// DB names the SQLite file that keepstate's server uses.
+import { readFile, rm } from 'node:fs/promises'
 import { createServer } from 'node:http'
 import { basename, extname, join } from 'node:path'
 import { json } from 'node:stream/consumers'
-import { context } from 'esbuild'
+import { pathToFileURL } from 'node:url'
+import { build, context } from 'esbuild'
 
 const TYPES = { '.html': 'text/html; charset=utf-8', '.js': 'text/javascript', '.css': 'text/css' }
 const PAGES = { '/': 'index.html', '/thanks': 'thanks.html' }
@@ -24,7 +26,26 @@ const builder = await context({
 })
 let built = await builder.rebuild()
 
-// The one application that this server holds, until it is sent or the server stops.
+// An app would import this from 'keepstate/server'.
+const outfile = join(import.meta.dirname, `.cache/server-${process.pid}.js`)
+await build({
+  entryPoints: [join(import.meta.dirname, '../src/server/index.ts')],
+  outfile,
+  format: 'esm',
+  platform: 'node',
+  packages: 'external',
+  bundle: true,
+})
+const { createHandler } = await import(pathToFileURL(outfile)).finally(() => rm(outfile))
+
+const keepstate = await createHandler({
+  db: process.env.DB ?? join(import.meta.dirname, '.cache/demo.db'),
+  basePath: '/keepstate',
+  // Every browser on this machine is the same person.
+  authenticate: () => 'demo',
+})
+
+// The address that this server holds until it stops.
 let record = {}
 
 async function render(page) {
@@ -35,6 +56,7 @@ async function render(page) {
 
 async function answer(request, response) {
   const { pathname } = new URL(request.url, 'http://localhost')
+  if (pathname.startsWith('/keepstate/')) return keepstate.node(request, response)
   if (request.method === 'PATCH' && pathname === '/record') {
     record = { ...record, ...(await json(request)) }
     // Slow enough to watch.
@@ -42,7 +64,6 @@ async function answer(request, response) {
   }
   if (request.method === 'POST' && pathname === '/apply') {
     // The application goes nowhere. The redirect is what tells keepstate that it was accepted.
-    record = {}
     return request.resume().on('end', () => response.writeHead(303, { location: '/thanks' }).end())
   }
   const page = Object.hasOwn(PAGES, pathname) && PAGES[pathname]

@@ -1,7 +1,8 @@
 // The docking layout around the form.
 import { createDockview } from 'dockview'
-import { versions } from 'keepstate'
+import { sync, versions } from 'keepstate'
 import { dockview, keepLayout, layoutKey } from 'keepstate/layouts'
+import { isOnline, remote } from './network.js'
 
 const find = (selector) => document.querySelector(selector)
 
@@ -40,8 +41,9 @@ function buildDefault(breakpoint) {
   const add = (id, title, position, more) => api.addPanel({ id, title, component: id, position, ...more })
   const beside = (referencePanel, direction) => (breakpoint === 'narrow' ? undefined : { referencePanel, direction })
   add('application', 'Application')
-  add('worst', 'Do your worst', beside('application', 'right'), { initialWidth: 380 })
+  add('worst', 'Do your worst', beside('application', 'right'), { initialWidth: 400 })
   add('note', 'Note', beside('worst', 'within'), { inactive: true })
+  add('address', 'Address', beside('worst', 'within'), { inactive: true })
   add('versions', 'Versions', beside('worst', 'below'), { initialHeight: api.height * 0.58 })
   add('layouts', 'Layouts', beside('versions', 'within'), { inactive: true })
   api.getPanel('application').api.setActive()
@@ -55,7 +57,8 @@ export const keeper = keepLayout(dockview(api), {
   breakpoints: { narrow: '(max-width: 50rem)' },
 })
 
-export const layouts = versions(keeper)
+sync(keeper, remote, { isOnline })
+export const layouts = versions(keeper, { remote })
 find('#layouts').keeper = keeper
 find('#reset-layout').onclick = keeper.reset
 find('#add-note').onclick = () =>

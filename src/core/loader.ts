@@ -118,7 +118,10 @@ export function createLoader(context: Context, mirror: Mirror, writer: Writer, l
     const follows = !hasLoaded || asked || options.tabs !== false || host.store.perTab
     // What is not followed stays on screen, whatever another tab has put in its place.
     const holds = (entry: StoredEntry): unknown =>
-      !asked && (!follows || shape.isView(entry.path)) && slotAt(overlay.root, entry.path).shown === entry
+      !asked &&
+      (hasLoaded || ledger.isOwn(entry)) &&
+      (!follows || shape.isView(entry.path)) &&
+      slotAt(overlay.root, entry.path).shown === entry
     isQueued = hasNews = false
     if (asked) yield* takeBackUnsaved(asked.only)
     const slow = later(() => {

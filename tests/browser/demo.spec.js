@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
+import { mkdirSync } from 'node:fs'
 import { expect, test } from '@playwright/test'
 import { centreOf, drag } from '../support/layouts.js'
 
@@ -8,9 +9,10 @@ test.use({ viewport: { width: 1280, height: 1000 } })
 let server
 let address
 
-test.beforeEach(async () => {
+test.beforeEach(async ({ browser: _browser }, testInfo) => {
+  mkdirSync(testInfo.outputDir, { recursive: true })
   server = spawn(process.execPath, [new URL('../../demo/serve.js', import.meta.url).pathname], {
-    env: { ...process.env, PORT: '0' },
+    env: { ...process.env, PORT: '0', DB: testInfo.outputPath('demo.db') },
     stdio: ['ignore', 'pipe', 'inherit'],
   })
   address = /http\S+/.exec(await once(server.stdout, 'data'))[0]
@@ -18,18 +20,19 @@ test.beforeEach(async () => {
 
 test.afterEach(() => server.kill())
 
-test('the demo keeps an application offline, on its server, in versions and in a link, until it is sent', async ({
+test('the demo keeps an application offline, on another device, in versions and in a link, until it is sent', async ({
   page,
+  browser,
 }, testInfo) => {
   test.slow()
   const problems = []
   page.on('pageerror', (error) => problems.push(error.message))
   page.on('console', (message) => ['error', 'warning'].includes(message.type()) && problems.push(message.text()))
-  const [status, name] = [page.locator('keep-status [part=text]'), page.getByLabel('Full name')]
+  const [status, name] = [page.locator('keep-status[for=application] [part=text]'), page.getByLabel('Full name')]
   const click = (label) => page.getByRole('button', { name: label }).first().click()
   const reload = () => Promise.all([page.waitForEvent('load'), click('Reload now')])
   await page.goto(address)
-  await expect(status).toHaveText('Nothing to save')
+  await expect(status).toHaveText('Up to date')
 
   await page.getByLabel('Cut the network').check()
   await name.pressSequentially('An applicant')
@@ -64,9 +67,20 @@ test('the demo keeps an application offline, on its server, in versions and in a
   await click('Restore')
   await page.getByLabel('Ask before restoring').uncheck()
   await page.getByLabel('Cut the network').uncheck()
-  await expect(status).toHaveText('Saved on the server')
+  await expect(status).toHaveText('Synced')
   await reload()
   await expectFilled()
+
+  const phone = await browser.newPage()
+  await phone.goto(address)
+  await expect(phone.getByLabel('Employer').nth(1)).toHaveValue('The survey')
+  await expect(phone.getByLabel('Attach a CV')).toHaveValue('')
+  await phone.getByLabel('City').pressSequentially('Hobart')
+  await expect(page.getByLabel('City')).toHaveValue('Hobart')
+  await phone.locator('.dv-tab').getByText('Address').click()
+  await phone.getByLabel('Street').pressSequentially('The quay')
+  await expect(phone.locator('keep-status[for=address] [part=text]')).toHaveText('Saved on the server')
+  await phone.screenshot({ path: testInfo.outputPath('phone.png') })
 
   await page.getByLabel('Name this version').fill('First try')
   await page.keyboard.press('Enter')
@@ -82,13 +96,14 @@ test('the demo keeps an application offline, on its server, in versions and in a
 
   await click('Make a link to this application')
   const link = await page.getByText('Open or copy this link').evaluate(({ href }) => href)
-  await expect(status).toHaveText(/Saved on the server|Nothing to save/)
+  await expect(status).toHaveText(/Synced|Up to date/)
   await click('Send the application')
   await expect(page.getByRole('heading')).toContainText('Sent')
   await page.screenshot({ path: testInfo.outputPath('thanks.png') })
   await page.goto(link)
   await expect(page.locator('#shared-application')).toContainText('now in this list')
-  await expect(name).toHaveValue('')
+  for (const device of [page, phone]) await expect(device.getByLabel('Full name')).toHaveValue('')
+  await phone.close()
   await click('Restore: From a link')
   await expectFilled()
   expect(problems).toEqual([])
@@ -118,6 +133,7 @@ test('the demo keeps its workspace, with named layouts and a link to one', async
 
   await page.getByRole('button', { name: 'Reset the layout' }).click()
   await expect(groups()).toHaveCount(3)
+  await expect(page.locator('.note')).toHaveValue('')
   await expect(page.getByLabel('Full name')).toHaveValue('An applicant')
   await page.setViewportSize({ width: 400, height: 800 })
   await expect(groups()).toHaveCount(1)
@@ -125,6 +141,7 @@ test('the demo keeps its workspace, with named layouts and a link to one', async
 
   const stranger = await browser.newPage({ colorScheme: 'dark' })
   await stranger.goto(link)
+  await expect(stranger.getByRole('button', { name: 'Restore: With a note' })).toBeVisible()
   await stranger.getByRole('button', { name: 'Restore: From a link' }).click()
   await expect(groups(stranger)).toHaveCount(4)
   await expect(stranger.locator('.note')).toHaveValue('Ask about skis')

@@ -307,6 +307,18 @@ describe('sync', () => {
     ])
   })
 
+  test('as a page loads, a view from another device replaces the one that this device had saved', async () => {
+    const options = { link: MANUAL, traits: { isView: () => true } }
+    const [laptop, phone] = [device(options), device(options)]
+    await laptop.edit({ title: 'first' })
+    await flush(laptop, phone)
+    await phone.edit({ title: 'second' })
+    await flush(phone)
+    const again = restart(laptop, options)
+    await flush(again)
+    expect(again.state.title).toBe('second')
+  })
+
   test('a view from another device shows as a page loads but not later, and the last push wins', async () => {
     const options = { link: MANUAL, traits: { isView: () => true } }
     const [laptop, phone] = [device(options), device(options)]

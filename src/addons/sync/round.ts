@@ -160,7 +160,7 @@ export function createRounds(engine: Engine, { remote, on, send, pushed }: Round
       problems.call(() => on.save?.(valuesOf(put)), undefined)
       if (!next.later.length) return planFor(await read())
     }
-    throw new KeepError('unreachable', 'other devices keep changing the document')
+    throw new KeepError('clash', 'other tabs or devices keep changing the document')
   }
 
   return {

@@ -4,6 +4,9 @@ import { retryDelay } from '../../core/timers.js'
 import { retryAfter } from '../autosave/request.js'
 import type { SyncOptions } from './types.js'
 
+/** How many rounds may lose to other writers before that is worth reporting. */
+const PATIENCE = 3
+
 export interface Setbacks {
   /** The last failure, until a round succeeds. */
   error: KeepError | undefined
@@ -32,9 +35,9 @@ export function createSetbacks({
 
     fail(failure) {
       const { code } = failure
-      setbacks.error = code === 'cancelled' ? undefined : failure
+      setbacks.error = code === 'cancelled' || (code === 'clash' && failures < PATIENCE) ? undefined : failure
       setbacks.isLockedOut = code === 'unauthorized'
-      if (!['unreachable', 'unavailable', 'quota'].includes(code)) return setbacks.isLockedOut
+      if (!['unreachable', 'unavailable', 'quota', 'clash'].includes(code)) return setbacks.isLockedOut
       notBefore = performance.now() + Math.max(retryAfter(failure), retryDelay(failures, delay, maxDelay))
       return failures++ < limit
     },
