@@ -15,13 +15,20 @@ const unfinished = new Set<Write>()
 let isLeaving = false
 
 function leaveBehind(): void {
-  // Other values need a codec, which there is no time to load.
-  const writes = [...unfinished].filter(({ put }) => put.every(isJson))
-  const removed = new Set(writes.flatMap(({ remove }) => remove))
+  const writes = [...unfinished]
+  // A value that is no JSON needs a codec, which there is no time to load, so what it replaces must stay.
+  const staying = new Set(writes.flatMap(({ put }) => put.flatMap((entry) => (isJson(entry) ? [] : entry.replaces))))
+  const removed = new Set(writes.flatMap(({ remove }) => remove).filter((id) => !staying.has(id)))
   unfinished.clear()
   for (const { document, put, remove } of writes) {
-    const lasting = put.filter(({ id }) => !removed.has(id))
-    handled(writeWaiting(document, lasting, remove))
+    const lasting = put.filter((entry) => isJson(entry) && !removed.has(entry.id))
+    handled(
+      writeWaiting(
+        document,
+        lasting,
+        remove.filter((id) => removed.has(id)),
+      ),
+    )
   }
 }
 

@@ -107,6 +107,21 @@ test('writes that the browser aborts as the page closes still arrive, in place o
   expect([(await records(page)).length, await page.evaluate(() => localStorage.length)]).toEqual([1, 0])
 })
 
+test('of an aborted write with a value that is no JSON, the rest arrives and that value stays as it was', async ({
+  page,
+  open,
+}) => {
+  await open(
+    '',
+    "window.state = {}; window.keeper = keep({ capture: () => state, restore: (saved) => (state = saved) }, { key: 'doc' })",
+  )
+  await page.evaluate(() => ((state = { text: 'old', when: new Date(1) }), keeper.save()))
+  await loseWrites(page)
+  await page.evaluate(() => void (state = { text: 'new', when: new Date(2) }))
+  await reload(page)
+  expect(await page.evaluate(() => state)).toEqual({ text: 'new', when: new Date(1) })
+})
+
 test('a clear that the browser aborts as the page closes still holds, and revives no write', async ({ page, open }) => {
   await open(FORM)
   await type(page, 'input', 'Every')
