@@ -32,7 +32,7 @@ export const DEFAULT_LIMITS: Limits = {
 }
 
 /** An owner, a key and an id must fit together in one row of a PostgreSQL index, which holds 2,704 bytes. */
-export const FIXED_LIMITS = { key: 1024, owner: 512, id: 512, name: 2000, metadata: 100_000, nesting: 256 }
+export const FIXED_LIMITS = { key: 1024, owner: 512, id: 1024, name: 2000, metadata: 100_000, nesting: 256 }
 
 export type LimitName = keyof Limits | keyof typeof FIXED_LIMITS
 

@@ -61,7 +61,7 @@ function describeSchemas(): Schema {
 export function describeProtocol(limits: Limits): Schema {
   const owner = text('Default: the user.')
   const about = (required: Schema, optional?: Schema): Schema =>
-    object({ key: text(), ...required }, { owner, ...optional })
+    object({ key: { type: 'string' }, ...required }, { owner, ...optional })
   const done = content(object({}))
   const id = text()
   const push = { id, writer: text(), base: ref('Revision'), put: listOf(ref('Entry')), remove: listOf(id) }

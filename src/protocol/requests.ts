@@ -59,7 +59,8 @@ function checkSize(value: unknown, limit: keyof typeof FIXED_LIMITS, allowance =
 
 /** Its size is that of its JSON, less the quotes. */
 export function checkText(value: unknown, limit: 'key' | 'owner' | 'id' | 'name', field: string = limit): string {
-  demand(typeof value === 'string' && value, `${field} must be a string that is not empty`)
+  demand(typeof value === 'string', `${field} must be a string`)
+  demand(value || limit === 'key', `${field} must not be empty`)
   checkSize(value, limit, 2)
   return value
 }

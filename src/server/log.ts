@@ -1,3 +1,4 @@
+import { KeepError } from '../core/errors.js'
 import type { HandlerOptions, LogRecord } from './types.js'
 
 export type Log = (level: LogRecord['level'], event: string, details?: Record<string, unknown>) => void
@@ -14,10 +15,10 @@ export function createLog(write: HandlerOptions['log'] = errorsOnly): Log {
   }
 }
 
-/** Leaves out the message, in which a database or the app may quote a person's data. */
+/** Leaves out any message but our own, as a database or the app may quote a person's data in it. */
 export function describeError(thrown: unknown): Record<string, unknown> {
   if (!(thrown instanceof Error)) return { error: typeof thrown }
   const { name, message, stack = '', code } = thrown as Error & { code?: unknown }
   const frames = stack.replace(message, '').match(/(?<=^ +at ).+/gm)
-  return { error: name, code, stack: frames?.slice(0, 5) }
+  return { error: name, code, stack: frames?.slice(0, 5), ...(thrown instanceof KeepError && { message }) }
 }

@@ -55,10 +55,11 @@ function* isAccountedFor({ owner, key }: Place, since: Point | undefined, now: P
   return Number(nearest.counter) === since.counter ? time === since.time : time <= since.time
 }
 
+/** The condition on the size is that of the index. */
 export const selectEntries = ({ owner, key }: Place, counter = 0): Steps<{ body: string }[]> =>
   rows(sql`
     select body from keepstate_entries
-    where owner = ${owner} and key = ${key} and counter > ${counter} order by counter, ordinal`)
+    where owner = ${owner} and key = ${key} and counter > ${counter} and size > 0 order by counter, ordinal`)
 
 function* changesSince(place: Place, revision: Revision): Steps<string> {
   const [row] = yield* rows<DocumentRow>(selectDocument(place))

@@ -30,8 +30,8 @@ const PUSHES = 500
 const WRITERS = 100
 /** It forgets older ones once in this many pushes. */
 const PRUNE_EVERY = 100
-/** A push that removes more entries is not remembered in detail, and a pull across it gets the whole document. */
-const REMOVALS = 200
+/** It keeps this many characters of the ids that one push removes. A pull across more gets the whole document. */
+const REMOVALS = 8000
 
 const STALE: PushResult = { isStale: true }
 
@@ -42,9 +42,9 @@ function toChange(place: Place, sent: Push, from: Point, room: number): Change {
     return [escape(entry.id), Buffer.byteLength(body), body]
   })
   const staying = new Set(sent.put.map(({ id }) => id))
-  const remove = sent.remove.filter((id) => !staying.has(id)).map(escape)
+  const remove = [...new Set(sent.remove)].filter((id) => !staying.has(id)).map(escape)
   const names = { id: escape(sent.id), writer: escape(sent.writer), revision: toRevision(to) }
-  return { ...place, ...names, from, to, put, remove, isListed: remove.length <= REMOVALS, room }
+  return { ...place, ...names, from, to, put, remove, isListed: remove.join().length <= REMOVALS, room }
 }
 
 /** A push that does not fit the document either was committed before, or is stale. */

@@ -4,15 +4,19 @@ import { randomUUID } from 'node:crypto'
 import { once } from 'node:events'
 import { mkdtempSync, rmSync } from 'node:fs'
 import { createServer } from 'node:http'
+import { createServer as createSocketServer } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { httpRemote } from 'keepstate'
 import { createHandler } from 'keepstate/server'
-import Sqlite from 'libsql'
+import Libsql from 'libsql'
 import { afterAll, beforeAll, onTestFinished, vi } from 'vitest'
 import { query, startPostgres } from './postgres.js'
 
-export const BIN = join(import.meta.dirname, '../../dist/server/command/bin.js')
+// Two builds of SQLite in one process undo each other's locks, so this must be the one that the server takes.
+const Sqlite = process.getBuiltinModule?.('node:sqlite')?.DatabaseSync ?? Libsql
+
+const BIN = join(import.meta.dirname, '../../dist/server/command/bin.js')
 
 export const until = (check) => vi.waitFor(check, { timeout: 20_000, interval: 10 })
 
@@ -73,6 +77,14 @@ export async function listen(listener) {
   return `http://127.0.0.1:${server.address().port}`
 }
 
+/** Resolves to the host and port of a server that hangs up on everyone. */
+export async function hangingUp() {
+  const server = createSocketServer((socket) => socket.destroy()).listen(0, '127.0.0.1')
+  await once(server, 'listening')
+  onTestFinished(() => server.close())
+  return `127.0.0.1:${server.address().port}`
+}
+
 export const poster =
   (url) =>
   (route, body = {}, { token = 'ann', headers, ...init } = {}) =>
@@ -126,9 +138,9 @@ export async function openStream(post, body, options) {
 }
 
 /** Runs the command, which finds its drivers in the working folder. `url` rejects if it ends without serving. */
-export function command(args, { env, cwd = join(import.meta.dirname, '..'), bin = BIN } = {}) {
+export function command(args, { env, cwd = join(import.meta.dirname, '..') } = {}) {
   const inherited = Object.entries(process.env).filter(([name]) => !/^(KEEPSTATE_|NODE_PATH)/.test(name))
-  const child = spawn(process.execPath, [bin, ...args], { cwd, env: { ...Object.fromEntries(inherited), ...env } })
+  const child = spawn(process.execPath, [BIN, ...args], { cwd, env: { ...Object.fromEntries(inherited), ...env } })
   const run = { child, output: '', errors: '', exited: once(child, 'close').then(([code, signal]) => code ?? signal) }
   child.stderr.on('data', (chunk) => (run.errors += chunk))
   run.url = new Promise((resolve, reject) => {

@@ -65,8 +65,8 @@ describe.each([sqlite, postgres])('$name', (database) => {
       '1',
       '01',
     ]
-    for (const [text, key = text] of [...odd.map((each) => [each]), [random(512), random(1024)]]) {
-      const remote = as('ann', { owner: text })
+    for (const [text, key = text] of [...odd.map((each) => [each]), ['empty', ''], [random(1024)]]) {
+      const remote = as('ann', { owner: text.slice(0, 512) })
       const heard = await watch(remote, key)
       const [first, second] = await pushAll(remote, key, [[[entry(text), entry('stays')]], [[], [text], text]])
       expect(await remote.pull(key, first)).toMatchObject({ revision: second, remove: [text], put: [] })
@@ -79,10 +79,10 @@ describe.each([sqlite, postgres])('$name', (database) => {
 
   test('a pull since a recent revision carries only the edit, and an entry is never changed', async () => {
     const { remote } = await start()
-    const many = Array.from({ length: 300 }, (_, index) => entry(`e${index}`))
+    const many = Array.from({ length: 2000 }, (_, index) => entry(`e${index}`))
     const edit = [
       [entry('new'), entry('e1', 'changed'), entry('e2')],
-      ['e0', 'e2', 'unknown'],
+      ['e0', 'e0', 'e2', 'unknown'],
     ]
     const [first, second] = await pushAll(remote, 'doc', [[many], edit])
     const changes = await remote.pull('doc', first)
@@ -94,7 +94,8 @@ describe.each([sqlite, postgres])('$name', (database) => {
   })
 
   test('the record of pushes is bounded, and keeps the last push of 100 writers', async () => {
-    const { remote, query } = await start()
+    const { as, handler, query } = await start()
+    const remote = as('ann', { fetch: (url, init) => handler.fetch(new Request(url, init)) })
     const early = []
     for (let base = null; early.length < 110; base = early.at(-1).revision) {
       const push = pushOf(base, [entry(`w${early.length}`)], [], `writer ${early.length}`)
@@ -265,6 +266,8 @@ test('PostgreSQL: a change reaches a watcher on another instance, and a cut conn
   const db = await postgres.create()
   const [one, other] = await Promise.all([mount({ db }), mount({ db })])
   const heard = await watch(other.remote, 'doc')
+  const elsewhere = await mount({ db: await postgres.create() })
+  await pushAll(elsewhere.remote, 'doc', [[[entry('in another schema')]]])
   const [first] = await pushAll(one.remote, 'doc', [[[entry('a')]]])
   await until(() => expect(heard).toEqual([first]))
   await postgres.query(
@@ -284,4 +287,26 @@ test('PostgreSQL: a commit waits for the disk, whatever the default is', async (
   await postgres.query(db, `alter table keepstate_pushes add mode text default current_setting('synchronous_commit')`)
   await pushAll(remote, 'doc', [[[entry('a')]], [[entry('b')]]])
   expect(await postgres.query(db, 'select mode from keepstate_pushes')).toEqual([{ mode: 'on' }, { mode: 'on' }])
+})
+
+test.each(['none', 'small', 'large'])('PostgreSQL: an edit reads a few rows, with statistics of %s', async (known) => {
+  const db = await postgres.create()
+  const { remote, handler } = await mount({ db })
+  const edits = Array.from({ length: 10 }, (_, index) => [[entry(`new ${index}`)], [`e${index}`, `new ${index - 1}`]])
+  const edit = async (key, length) => {
+    let [base] = await pushAll(remote, key, [[Array.from({ length }, (_, index) => entry(`e${index}`))]])
+    if (known === key) await postgres.query(db, `analyze ${TABLES}`)
+    for (const change of edits) {
+      const { revision } = await remote.push(key, pushOf(base, ...change))
+      await remote.pull(key, base)
+      base = revision
+    }
+  }
+  await edit('small', 10)
+  await edit('large', 2000)
+  await handler.close()
+  const counts = `select n_tup_del::int as deleted, (seq_tup_read + idx_tup_fetch)::int as read
+    from pg_stat_user_tables where relid = 'keepstate_entries'::regclass`
+  await until(async () => expect(await postgres.query(db, counts)).toMatchObject([{ deleted: 38 }]))
+  expect((await postgres.query(db, counts))[0].read).toBeLessThan(1000)
 })

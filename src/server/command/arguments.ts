@@ -2,6 +2,7 @@ import { parseArgs } from 'node:util'
 import { KeepError } from '../../core/errors.js'
 import { DEFAULT_LIMITS, type Limits } from '../../protocol/limits.js'
 import type { LogRecord } from '../types.js'
+import { isLoopback, isLoopbackUrl } from './loopback.js'
 import type { TokenOptions } from './tokens.js'
 
 export const HELP = `Usage: keepstate serve [options]
@@ -57,6 +58,15 @@ const toList = (text = ''): string[] => text.split(/[\s,]+/).filter(Boolean)
 const toNumber = (text: string | undefined, name: string): number =>
   /^(\d+|Infinity)$/.test(text ?? '') ? Number(text) : fail(`${name} must be a whole number`)
 
+function checkAccess(host: string, { secret, jwksUrl, issuer, audience }: TokenOptions): void {
+  if (secret && jwksUrl) fail('set KEEPSTATE_JWT_SECRET or a JWKS URL, not both')
+  if (jwksUrl && !(URL.canParse(jwksUrl) && jwksUrl.startsWith('https:')) && !isLoopbackUrl(jwksUrl))
+    fail('the JWKS URL must be an https URL, unless it is on loopback')
+  if (secret || jwksUrl) return
+  if (issuer || audience) fail('an issuer or an audience needs KEEPSTATE_JWT_SECRET or a JWKS URL')
+  if (!isLoopback(host)) fail(`to listen on ${host}, set KEEPSTATE_JWT_SECRET or KEEPSTATE_JWKS_URL`)
+}
+
 /** Gives nothing if help is asked for. */
 export function readCommand(args: string[], environment: Record<string, string | undefined>): Command | undefined {
   const { values, positionals } = parse(args)
@@ -75,21 +85,24 @@ export function readCommand(args: string[], environment: Record<string, string |
   const ttl = read('ttl')
   const logLevel = (read('log-level') ?? 'info') as LogRecord['level']
   const limits = toList(read('limits')).map((pair) => pair.split('='))
+  const host = read('host') ?? '127.0.0.1'
+  const tokens = {
+    secret: read('jwt-secret'),
+    jwksUrl: read('jwks-url'),
+    issuer: read('jwt-issuer'),
+    audience: read('jwt-audience'),
+  }
+  checkAccess(host, tokens)
   if (port > 65_535) fail('the port must be 65535 at most')
   if (!LEVELS.includes(logLevel)) fail('the log level must be info, warn or error')
   return {
     port,
-    host: read('host') ?? '127.0.0.1',
+    host,
     db: read('db'),
     origins: toList(read('origins')),
     ttl: ttl ? toNumber(ttl, 'the ttl') : undefined,
     limits: Object.fromEntries(limits.map(([name, value]) => [name, toNumber(value, `the limit "${name}"`)])),
     logLevel,
-    tokens: {
-      secret: read('jwt-secret'),
-      jwksUrl: read('jwks-url'),
-      issuer: read('jwt-issuer'),
-      audience: read('jwt-audience'),
-    },
+    tokens,
   }
 }

@@ -10,7 +10,7 @@ import { createLog } from '../log.js'
 import { toOriginTest } from '../settings.js'
 import type { LogRecord } from '../types.js'
 import { type Command, LEVELS } from './arguments.js'
-import { isLoopback, isLoopbackUrl, refuseForeign } from './loopback.js'
+import { isLoopbackUrl, refuseForeign } from './loopback.js'
 import { verifyTokens } from './tokens.js'
 
 const LOCAL_USER = 'local'
@@ -21,8 +21,6 @@ const LINGER = 1000
 
 export async function serve({ port, host, db, origins, ttl, limits, logLevel, tokens }: Command): Promise<void> {
   const verify = verifyTokens(tokens)
-  if (!verify && !isLoopback(host))
-    throw new KeepError('usage', `to listen on ${host}, set KEEPSTATE_JWT_SECRET or KEEPSTATE_JWKS_URL`)
   const isListed = toOriginTest(origins)
   const allowsOrigin = (origin: string): boolean => isListed(origin) || (!verify && isLoopbackUrl(origin))
 

@@ -1,7 +1,5 @@
 import { createRemoteJWKSet, errors, jwtVerify, type JWTVerifyGetKey } from 'jose'
-import { KeepError } from '../../core/errors.js'
 import type { HandlerOptions } from '../types.js'
-import { isLoopbackUrl } from './loopback.js'
 
 export interface TokenOptions {
   secret: string | undefined
@@ -16,8 +14,6 @@ class KeysUnavailable extends Error {
 }
 
 function remoteKeys(url: string): JWTVerifyGetKey {
-  if (!URL.canParse(url) || !(url.startsWith('https:') || isLoopbackUrl(url)))
-    throw new KeepError('usage', 'the JWKS URL must be an https URL, unless it is on loopback')
   const keys = createRemoteJWKSet(new URL(url))
   const ofToken = [errors.JWKSNoMatchingKey, errors.JWKSMultipleMatchingKeys, errors.JOSENotSupported]
   return (header, token) =>
@@ -29,12 +25,7 @@ function remoteKeys(url: string): JWTVerifyGetKey {
 /** Gives nothing if no way to verify tokens is set. */
 export function verifyTokens(options: TokenOptions): HandlerOptions['authenticate'] | undefined {
   const { secret, jwksUrl, issuer, audience } = options
-  if (secret && jwksUrl) throw new KeepError('usage', 'set KEEPSTATE_JWT_SECRET or a JWKS URL, not both')
-  if (!secret && !jwksUrl) {
-    if (issuer || audience)
-      throw new KeepError('usage', 'an issuer or audience needs KEEPSTATE_JWT_SECRET or a JWKS URL')
-    return undefined
-  }
+  if (!secret && !jwksUrl) return undefined
   const bytes = new TextEncoder().encode(secret)
   const keys: JWTVerifyGetKey = jwksUrl ? remoteKeys(jwksUrl) : () => bytes
   const algorithms = secret ? ['HS256', 'HS384', 'HS512'] : undefined

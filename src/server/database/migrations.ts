@@ -19,7 +19,8 @@ const MIGRATIONS: ((dialect: Dialect) => string[])[] = [
       owner ${name} not null, key ${name} not null, id ${name} not null,
       counter bigint not null, ordinal integer not null, size integer not null, body text not null,
       primary key (owner, key, id))`,
-    `create index keepstate_entries_in_order on keepstate_entries (owner, key, counter, ordinal)`,
+    // The condition is always true. It keeps a planner from using this index to look for an id.
+    `create index keepstate_entries_in_order on keepstate_entries (owner, key, counter, ordinal) where size > 0`,
     // `removed` has one id a line, and is null if there were too many.
     `create table keepstate_pushes (
       owner ${name} not null, key ${name} not null, counter bigint not null,

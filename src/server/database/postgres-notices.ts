@@ -1,16 +1,24 @@
 // How the instances on one PostgreSQL hear of each other's changes: LISTEN and NOTIFY.
+import { createHash } from 'node:crypto'
 import type { Client } from 'pg'
 import { later, retryDelay, type Timer } from '../../core/timers.js'
 import { HEARTBEAT } from '../../protocol/limits.js'
 import { describeError, type Log } from '../log.js'
 import type { Escaped, Listener, Notice } from './database.js'
 
-export const CHANNEL = 'keepstate'
+/** Channels belong to a whole database, and servers on its other schemas must not hear ours. */
+export const channelOf = (schema: string): string =>
+  `keepstate_${createHash('sha256').update(schema).digest('hex').slice(0, 16)}`
 
 export const toPayload = ({ owner, key, revision = '' }: Notice): string => [owner, key, revision].join('\n')
 
 /** Resolves once it listens, to a function that stops it. */
-export async function listen(createClient: () => Client, listener: Listener, log: Log): Promise<() => Promise<void>> {
+export async function listen(
+  createClient: () => Client,
+  channel: string,
+  listener: Listener,
+  log: Log,
+): Promise<() => Promise<void>> {
   let client: Client | undefined
   let timer: Timer | undefined
   let failures = 0
@@ -23,10 +31,10 @@ export async function listen(createClient: () => Client, listener: Listener, log
     const ping = (): unknown => mine.query('select 1').then(check, lose)
     mine.on('error', lose).on('notification', ({ payload = '' }) => {
       const [owner, key, revision] = payload.split('\n') as Escaped[]
-      if (owner && key) listener.changed({ owner, key, revision: revision || undefined })
+      if (owner && key !== undefined) listener.changed({ owner, key, revision: revision || undefined })
     })
     await mine.connect()
-    await mine.query(`listen ${CHANNEL}`)
+    await mine.query(`listen ${channel}`)
     failures = 0
     check()
   }

@@ -1,20 +1,25 @@
 import { type Change, rows, sql, type Steps } from './database.js'
-import { CHANNEL, toPayload } from './postgres-notices.js'
+import { toPayload } from './postgres-notices.js'
 
 /**
  * One statement, as a round trip costs more than the work. It may count the entries before it has locked the
  * document, since whatever changes them also moves the document on, and then the update finds no row.
+ *
+ * Entries are reached one by one. Given a list of ids, the planner would take the document for a small one and read it all.
  */
-export function* applyInPostgres(change: Change): Steps<boolean> {
+export function* applyInPostgres(change: Change, channel: string): Steps<boolean> {
   const { owner, key, from, to, put, remove } = change
   const ids = put.map(([id]) => id)
+  const bodies = put.map(([, , body]) => body)
   const room = Math.min(change.room, Number.MAX_SAFE_INTEGER)
   const applied = yield* rows(sql`
     with found as materialized (
-      select id, size, id = any(${remove}::text[]) as is_gone from keepstate_entries
-      where owner = ${owner} and key = ${key} and id = any(${[...remove, ...ids]}::text[])
+      select entry.*, wanted.number <= ${remove.length} as is_gone
+      from unnest(${[...remove, ...ids]}::text[]) with ordinality as wanted (id, number), lateral (
+        select owner, key, id, size from keepstate_entries
+        where owner = ${owner} and key = ${key} and id = wanted.id limit 1) as entry
     ), fresh as (
-      select * from unnest(${ids}::text[], ${put.map(([, , body]) => body)}::text[]) with ordinality as put (id, body, ordinal)
+      select * from unnest(${ids}::text[], ${bodies}::text[]) with ordinality as put (id, body, ordinal)
       where id not in (select id from found)
     ), moved as (
       update keepstate_documents set counter = ${to.counter}, pushed_at = ${to.time}, size = size + growth
@@ -25,8 +30,9 @@ export function* applyInPostgres(change: Change): Steps<boolean> {
       and (growth <= 0 or size + growth <= ${room})
       returning owner, key, counter, pushed_at
     ), gone as (
-      delete from keepstate_entries
-      where owner = ${owner} and key = ${key} and id = any(${remove}::text[]) and exists (select from moved)
+      delete from keepstate_entries as entry using found
+      where (entry.owner, entry.key, entry.id) = (found.owner, found.key, found.id)
+      and is_gone and exists (select from moved)
     ), added as (
       insert into keepstate_entries (owner, key, id, counter, ordinal, size, body)
       select owner, key, id, counter, ordinal, octet_length(body), body from moved, fresh
@@ -35,6 +41,6 @@ export function* applyInPostgres(change: Change): Steps<boolean> {
     select owner, key, counter, pushed_at, ${change.id}, ${change.writer},
       case when ${change.isListed} then (select coalesce(string_agg(id, chr(10)), '') from found where is_gone) end
     from moved
-    returning pg_notify(${CHANNEL}, ${toPayload(change)})`)
+    returning pg_notify(${channel}, ${toPayload(change)})`)
   return applied.length > 0
 }

@@ -4,7 +4,7 @@ import { describeError, type Log } from '../log.js'
 import { type Database, type Listener, rows, sql, type Statement, type Steps } from './database.js'
 import { loadDriver } from './drivers.js'
 import { migrate } from './migrations.js'
-import { CHANNEL, listen, toPayload } from './postgres-notices.js'
+import { channelOf, listen, toPayload } from './postgres-notices.js'
 import { applyInPostgres } from './postgres-push.js'
 
 /** The first half of our advisory locks, which sets them apart from an app's: "keep" in ASCII. */
@@ -12,12 +12,18 @@ const LOCKS = 0x6b656570
 
 /**
  * A commit must be durable, and a compare-and-set must wait for its rival, whatever the database's defaults are.
- * A frozen instance must not hold its locks for good.
+ * A frozen instance must not hold its locks for good. Every statement goes by an index, so it is planned once, and
+ * a plan made while the tables are small must still do when they are large.
  */
 const SESSION = `
   select set_config('synchronous_commit', 'on', false) where current_setting('synchronous_commit') = 'off';
   set default_transaction_isolation = 'read committed';
-  set idle_in_transaction_session_timeout = '60s'`
+  set idle_in_transaction_session_timeout = '60s';
+  set plan_cache_mode = force_generic_plan;
+  set enable_seqscan = off;
+  set enable_hashjoin = off;
+  set enable_mergejoin = off;
+  set jit = off`
 
 function* locked<Result>(name: string, steps: Steps<Result>): Steps<Result> {
   yield sql`select pg_advisory_xact_lock(${LOCKS}, hashtext(${name}))`
@@ -37,6 +43,7 @@ export async function openPostgres(url: string, listener: Listener, log: Log): P
   const configured = new WeakSet<pg.PoolClient>()
   const prepared = new WeakMap<object, { name: string; text: string }>()
   let count = 0
+  let channel: string
   pool.on('error', (error) => log('warn', 'connection-lost', describeError(error)))
 
   async function execute(client: pg.PoolClient, { parts, values }: Statement): Promise<unknown[]> {
@@ -60,7 +67,7 @@ export async function openPostgres(url: string, listener: Listener, log: Log): P
       let step = steps.next()
       while (!step.done) {
         const { value } = step
-        const statement = 'parts' in value ? value : sql`select pg_notify(${CHANNEL}, ${toPayload(value)})`
+        const statement = 'parts' in value ? value : sql`select pg_notify(${channel}, ${toPayload(value)})`
         step = steps.next(await execute(client, statement))
       }
       if (begin) await client.query('commit')
@@ -77,7 +84,9 @@ export async function openPostgres(url: string, listener: Listener, log: Log): P
   let stopListening: () => Promise<void>
   try {
     await run(locked('', migrate({ name: 'text collate "C"', compact: '' })), 'begin')
-    stopListening = await listen(() => new driver.Client({ ...config, query_timeout: 10_000 }), listener, log)
+    const [found] = await run(rows<{ schema: string }>(sql`select current_schema() as schema`))
+    channel = channelOf(found!.schema)
+    stopListening = await listen(() => new driver.Client({ ...config, query_timeout: 10_000 }), channel, listener, log)
   } catch (thrown) {
     await pool.end()
     throw thrown
@@ -87,8 +96,8 @@ export async function openPostgres(url: string, listener: Listener, log: Log): P
     query: (statement) => run(rows(statement)),
     read: (steps) => run(steps, 'begin isolation level repeatable read read only'),
     write: (owner, steps) => run(locked(owner, steps), 'begin'),
-    apply: applyInPostgres,
-    commit: (change) => run(applyInPostgres(change)),
+    apply: (change) => applyInPostgres(change, channel),
+    commit: (change) => run(applyInPostgres(change, channel)),
     scrub() {},
     close: async () => void (await Promise.all([stopListening(), pool.end()])),
   }
