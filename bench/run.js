@@ -1,10 +1,11 @@
-// Usage: npm run bench -- [typing] [restoring] [memory] [react-hook-form] [zustand] [--floor-only] [--quick]
+// Usage: npm run bench -- [typing] [restoring] [memory] [react-hook-form] [zustand] [server] [--floor-only] [--quick]
 import { cpus } from 'node:os'
 import bundle from '../tests/support/bundle.js'
 import { closeBrowser, openBrowser, withPage } from './browser.js'
 import { contenders, pageFor } from './contenders.js'
 import { growthOverRounds, median, saveEveryField, timePerKey, timeToRestore } from './measures.js'
 import * as hookForm from './react-hook-form.js'
+import * as server from './server.js'
 import * as zustand from './zustand.js'
 
 const ROUNDS = 9
@@ -76,3 +77,5 @@ try {
 } finally {
   await closeBrowser()
 }
+// The browser is closed by now, and takes nothing from the servers.
+if (wants('server')) await server.run({ rounds })

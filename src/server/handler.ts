@@ -1,4 +1,3 @@
-import { getRequestListener } from '@hono/node-server'
 import { KeepError } from '../core/errors.js'
 import { later } from '../core/timers.js'
 import { createGuard } from './access.js'
@@ -30,6 +29,8 @@ function checkOwner(owner: string): Escaped {
  */
 export async function createHandler(options: HandlerOptions): Promise<Handler> {
   const settings = toSettings(options)
+  // Importing it starts up Node's fetch, which importing keepstate must not do.
+  const { getRequestListener } = await import('@hono/node-server')
   const { limits, ttl } = settings
   const log = createLog(options.log)
   const streams = createStreams(limits, log)

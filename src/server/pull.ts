@@ -61,10 +61,9 @@ export const selectEntries = ({ owner, key }: Place, counter = 0): Steps<{ body:
     select body from keepstate_entries
     where owner = ${owner} and key = ${key} and counter > ${counter} and size > 0 order by counter, ordinal`)
 
-function* changesSince(place: Place, revision: Revision): Steps<string> {
+function* changesSince(place: Place, revision: Revision, since: Point | undefined): Steps<string> {
   const [row] = yield* rows<DocumentRow>(selectDocument(place))
   const now = row && pointOf(row)
-  const since = fromRevision(revision)
   const isLost = revision !== null && !(yield* isAccountedFor(place, since, now))
   const whole = { ...outlineOf(now), isWhole: true, ...(isLost && { isLost }) }
   if (!now) return toJson(whole)
@@ -82,10 +81,11 @@ function* changesSince(place: Place, revision: Revision): Steps<string> {
 }
 
 /** Resolves to the JSON of the changes. */
-export async function pull(database: Database, place: Place, since: Revision, ttl: number): Promise<string> {
+export async function pull(database: Database, place: Place, revision: Revision, ttl: number): Promise<string> {
+  const since = fromRevision(revision, place.owner)
   const [row] = await database.query<DocumentRow>(selectDocument(place))
   const now = row && pointOf(row)
   if (now && Date.now() - now.time >= ttl) await expireDocument(database, place, Date.now() - ttl)
-  else if (now && toRevision(now) === since) return toJson(outlineOf(now))
-  return database.read(changesSince(place, since))
+  else if (now && toRevision(now) === revision) return toJson(outlineOf(now))
+  return database.read(changesSince(place, revision, since))
 }

@@ -97,7 +97,7 @@ const prune = ({ owner, key }: Place): Steps<unknown> =>
       group by writer order by 1 desc limit ${WRITERS})`)
 
 export async function push(database: Database, place: Place, sent: Push, limits: Limits): Promise<PushResult> {
-  const from = sent.base === null ? birth() : fromRevision(sent.base)
+  const from = sent.base === null ? birth(place.owner) : fromRevision(sent.base, place.owner)
   if (!from) return STALE
   const change = toChange(place, sent, from, limits.document)
   if (sent.base === null) return database.write(place.owner, create(database, change, limits))

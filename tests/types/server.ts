@@ -1,5 +1,5 @@
-import { httpRemote, keep, sync, versions } from 'keepstate'
-import { createHandler, type Exported, type Handler } from 'keepstate/server'
+import { httpRemote, keep, sync, versions } from '../../dist/index.js'
+import { createHandler, type Exported, type Handler } from '../../dist/server/index.js'
 
 const handler: Handler = await createHandler({
   db: 'keepstate.db',

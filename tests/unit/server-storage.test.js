@@ -25,11 +25,11 @@ function moveClock(by) {
   onTestFinished(() => vi.useRealTimers())
 }
 
-function openDevice(remote) {
+function openDevice(remote, options) {
   const device = { state: { title: '' } }
   const source = { capture: () => device.state, restore: (state) => (device.state = state) }
   device.keeper = keep(source, { key: 'private key', store: memoryStore() })
-  device.link = sync(device.keeper, remote, { debounce: 0 })
+  device.link = sync(device.keeper, remote, { debounce: 0, ...options })
   onTestFinished(() => device.link.destroy())
   return device
 }
@@ -140,8 +140,9 @@ describe.each([sqlite, postgres])('$name', (database) => {
     const [revision] = await pushAll(remote, 'doc', [[[entry('a')]]])
     await remote.versions.create('doc', { id: 'v', kind: 'auto' }, SNAPSHOT)
     const before = await dump()
-    expect(await bob.pull('doc', revision)).toMatchObject({ revision: null, put: [], pushes: [] })
-    expect(await bob.push('doc', pushOf(revision, [], ['a']))).toEqual({ isStale: true })
+    expect(await bob.pull('doc', null)).toMatchObject({ revision: null, put: [], pushes: [] })
+    await expect(bob.pull('doc', revision)).rejects.toMatchObject({ code: 'unauthorized' })
+    await expect(bob.push('doc', pushOf(revision, [], ['a']))).rejects.toMatchObject({ code: 'unauthorized' })
     expect([await bob.versions.list('doc'), await bob.versions.read('doc', 'v')]).toEqual([[], undefined])
     await expect(bob.versions.rename('doc', 'v', 'Mine')).rejects.toThrow('no such version')
     await bob.versions.delete('doc', 'v')
@@ -178,6 +179,27 @@ describe.each([sqlite, postgres])('$name', (database) => {
     laptop.state = { title: 'a new start' }
     await laptop.link.flush()
     await until(() => expect(phone.state).toEqual(laptop.state))
+  })
+
+  test("when another user signs in under an open page, syncing pauses and the draft stays its owner's", async () => {
+    const { as, remote } = await start()
+    let user = 'ann'
+    const device = openDevice(
+      as(() => user),
+      { trigger: 'manual', onError() {} },
+    )
+    device.state = { title: 'synced' }
+    await device.link.flush()
+    user = 'bob'
+    device.state = { title: 'unsent' }
+    expect([await device.link.flush(), device.link.status.phase]).toMatchObject([
+      { error: { code: 'unauthorized' } },
+      'paused',
+    ])
+    user = 'ann'
+    await device.link.flush()
+    expect((await remote.pull('private key', null)).put).toMatchObject([{ value: 'unsent' }])
+    expect((await as('bob').pull('private key', null)).revision).toBe(null)
   })
 
   test('a document expires, at a pull or by itself, and is then not lost', async () => {

@@ -30,7 +30,7 @@ export interface Place {
 
 /** A state of a document. */
 export interface Point {
-  /** Random, and new each time that the document is created. */
+  /** Marks the owner, and is new each time that the document is created. */
   life: string
   counter: number
   /** When it was pushed. It never falls within a life. */
