@@ -66,8 +66,11 @@ test('two servers on one PostgreSQL, of which one is killed', async () => {
   await load.stop()
   expect(load.failures).toBeGreaterThan(0)
   await expectExactly(load.acknowledged, urls[1])
-  const revisions = load.acknowledged.filter(({ key }) => key === 'a').map(({ revision }) => revision)
-  await until(() => expect(heard.toSorted()).toEqual(revisions.sort()))
+  // The killed one may have committed what it never told of, so the other has its watchers pull.
+  const { revision } = await httpRemote(urls[1]).pull('a', null)
+  await until(() => expect(heard).toContain(undefined))
+  const next = await httpRemote(urls[1]).push('a', pushOf(revision))
+  await until(() => expect(heard.at(-1)).toBe(next.revision))
 }, 120_000)
 
 test('the SQLite server, killed twice', async () => {

@@ -297,10 +297,22 @@ test('PostgreSQL: a change reaches a watcher on another instance, and a cut conn
     `select pg_terminate_backend(pid, 10000) from pg_stat_activity
      where application_name = current_setting('application_name') and pid <> pg_backend_pid()`,
   )
-  await until(() => expect(heard).toEqual([first, undefined]))
+  await until(() => expect(heard).toContain(undefined))
   const push = pushOf(first, [entry('b')])
-  const { revision } = await until(() => one.remote.push('doc', push))
-  await until(() => expect(heard).toEqual([first, undefined, revision]))
+  expect(await until(() => one.remote.push('doc', push))).toHaveProperty('revision')
+  await until(async () => {
+    const [latest] = await pushAll(one.remote, 'doc', [[]])
+    await vi.waitFor(() => expect(heard).toContain(latest))
+  })
+})
+
+test('PostgreSQL: an instance that closes first tells of all that it has written', async () => {
+  const db = await postgres.create()
+  const [one, other] = await Promise.all([mount({ db }), mount({ db })])
+  const heard = await watch(other.remote, 'doc')
+  const revisions = await pushAll(one.remote, 'doc', [[[entry('a')]], [[entry('b')]]])
+  await one.handler.close()
+  await until(() => expect(heard).toEqual(revisions))
 })
 
 test('PostgreSQL: a commit waits for the disk, whatever the default is', async () => {

@@ -10,7 +10,7 @@ export interface Statement {
 export interface Notice {
   owner: Escaped
   key: Escaped
-  /** Missing if the document is gone. */
+  /** Missing if the document is gone, or if it is not known whether a push was committed. */
   revision?: string
 }
 

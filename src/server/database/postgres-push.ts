@@ -1,5 +1,4 @@
 import { type Change, rows, sql, type Steps } from './database.js'
-import { toPayload } from './postgres-notices.js'
 
 /**
  * One statement, as a round trip costs more than the work. It may count the entries before it has locked the
@@ -7,7 +6,7 @@ import { toPayload } from './postgres-notices.js'
  *
  * Entries are reached one by one. Given a list of ids, the planner would take the document for a small one and read it all.
  */
-export function* applyInPostgres(change: Change, channel: string): Steps<boolean> {
+export function* applyInPostgres(change: Change): Steps<boolean> {
   const { owner, key, from, to, put, remove } = change
   const ids = put.map(([id]) => id)
   const bodies = put.map(([, , body]) => body)
@@ -41,6 +40,7 @@ export function* applyInPostgres(change: Change, channel: string): Steps<boolean
     select owner, key, counter, pushed_at, ${change.id}, ${change.writer},
       case when ${change.isListed} then (select coalesce(string_agg(id, chr(10)), '') from found where is_gone) end
     from moved
-    returning pg_notify(${channel}, ${toPayload(change)})`)
+    returning counter`)
+  if (applied.length) yield { owner, key, revision: change.revision }
   return applied.length > 0
 }

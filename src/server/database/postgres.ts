@@ -1,10 +1,10 @@
 import type * as pg from 'pg'
 import { KeepError } from '../../core/errors.js'
 import { describeError, type Log } from '../log.js'
-import { type Database, type Listener, rows, sql, type Statement, type Steps } from './database.js'
+import { type Database, type Listener, type Notice, rows, sql, type Statement, type Steps } from './database.js'
 import { loadDriver } from './drivers.js'
 import { migrate } from './migrations.js'
-import { channelOf, listen, toPayload } from './postgres-notices.js'
+import { type Notices, openNotices } from './postgres-notices.js'
 import { applyInPostgres } from './postgres-push.js'
 
 /** The first half of our advisory locks, which sets them apart from an app's: "keep" in ASCII. */
@@ -43,7 +43,7 @@ export async function openPostgres(url: string, listener: Listener, log: Log): P
   const configured = new WeakSet<pg.PoolClient>()
   const prepared = new WeakMap<object, { name: string; text: string }>()
   let count = 0
-  let channel: string
+  let notices: Notices
   pool.on('error', (error) => log('warn', 'connection-lost', describeError(error)))
 
   async function execute(client: pg.PoolClient, { parts, values }: Statement): Promise<unknown[]> {
@@ -56,6 +56,7 @@ export async function openPostgres(url: string, listener: Listener, log: Log): P
 
   async function run<Result>(steps: Steps<Result>, begin?: string): Promise<Result> {
     const client = await pool.connect()
+    const changed: Notice[] = []
     let isBroken = false
     try {
       if (!configured.has(client)) {
@@ -65,12 +66,14 @@ export async function openPostgres(url: string, listener: Listener, log: Log): P
       }
       if (begin) await client.query(begin)
       let step = steps.next()
-      while (!step.done) {
-        const { value } = step
-        const statement = 'parts' in value ? value : sql`select pg_notify(${channel}, ${toPayload(value)})`
-        step = steps.next(await execute(client, statement))
+      while (!step.done)
+        step = steps.next('parts' in step.value ? await execute(client, step.value) : (changed.push(step.value), []))
+      try {
+        if (begin) await client.query('commit')
+      } finally {
+        // A commit whose answer is lost may have happened, and a needless notice costs only a pull.
+        changed.forEach((notice) => notices.announce(notice))
       }
-      if (begin) await client.query('commit')
       return step.value
     } catch (thrown) {
       isBroken = !begin || !configured.has(client)
@@ -81,12 +84,9 @@ export async function openPostgres(url: string, listener: Listener, log: Log): P
     }
   }
 
-  let stopListening: () => Promise<void>
   try {
     await run(locked('', migrate({ name: 'text collate "C"', compact: '' })), 'begin')
-    const [found] = await run(rows<{ schema: string }>(sql`select current_schema() as schema`))
-    channel = channelOf(found!.schema)
-    stopListening = await listen(() => new driver.Client({ ...config, query_timeout: 10_000 }), channel, listener, log)
+    notices = await openNotices(() => new driver.Client({ ...config, query_timeout: 10_000 }), listener, log)
   } catch (thrown) {
     await pool.end()
     throw thrown
@@ -96,9 +96,13 @@ export async function openPostgres(url: string, listener: Listener, log: Log): P
     query: (statement) => run(rows(statement)),
     read: (steps) => run(steps, 'begin isolation level repeatable read read only'),
     write: (owner, steps) => run(locked(owner, steps), 'begin'),
-    apply: (change) => applyInPostgres(change, channel),
-    commit: (change) => run(applyInPostgres(change, channel)),
+    apply: applyInPostgres,
+    commit: (change) =>
+      run(applyInPostgres(change)).catch((thrown) => {
+        notices.announce({ owner: change.owner, key: change.key })
+        throw thrown
+      }),
     scrub() {},
-    close: async () => void (await Promise.all([stopListening(), pool.end()])),
+    close: () => pool.end().finally(notices.close),
   }
 }
