@@ -10,6 +10,8 @@ import { handled, type Steps, wait } from './steps.js'
 import { isNewer, isReadable, isRemoval, lastEdit, type StoredEntry } from './store.js'
 import type { Writer } from './writer.js'
 
+const MAX_ORIGINS = 100
+
 export const issuePath = ({ path = [] }: StandardSchemaV1.Issue): string[] =>
   path.map((step) => String(typeof step === 'object' ? step.key : step))
 
@@ -35,7 +37,14 @@ export function createChecks(
     })
     if (!old.every((entry) => ledger.live.has(entry))) return
     const fresh = { at: lastEdit(old), ttl: old[0]!.ttl, tab: '' }
-    const added = new Set(entries!.map((entry) => ledger.add({ ...fresh, ...entry, version, base: [] }, [])))
+    // An entry at a new path has no id yet, and may come from any of those whose paths are no more.
+    const kept = new Set(entries!.map(({ id }) => id))
+    const moved = old.map(({ id }) => id).filter((id) => !kept.has(id))
+    const originOf = ({ id }: StoredEntry): string[] | undefined =>
+      id ? [id] : moved.length > MAX_ORIGINS ? undefined : moved
+    const added = new Set(
+      entries!.map((entry) => ledger.add({ ...fresh, ...entry, version, base: [], origin: originOf(entry) }, [])),
+    )
     for (const entry of old) migrated.add(entry)
     // The old entries go only once all of the new ones are committed.
     handled(

@@ -37,6 +37,8 @@ export interface StoredEntry extends Entry {
   accepted?: boolean
   /** Set, with `dropped`, on a record that this add-on keeps within the document, for as long as that lasts. */
   note?: string
+  /** The ids of the entries that it was migrated from, if they were few. */
+  origin?: string[] | undefined
   /** Set on what is no edit, and is stored only because of the `whole` option. */
   untouched?: boolean
 }

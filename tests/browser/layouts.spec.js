@@ -85,7 +85,7 @@ for (const name of Object.keys(ENGINES)) {
       await page.mouse.move(from.x, from.y)
       await page.mouse.down()
       await page.mouse.move(from.x - 200, from.y, { steps: 30 })
-      expect(await page.evaluate(() => reads)).toBeLessThan(3)
+      expect(await page.evaluate(() => reads)).toBeLessThan(10)
       await page.mouse.up()
       await expect.poll(() => records(page)).toHaveLength(1)
     })

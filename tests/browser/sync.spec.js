@@ -174,7 +174,7 @@ test("another device's layout applies at the next load, not before", async ({ pa
   await other.shows('a* b | c*')
   await laptop.run(() => app.close('c'))
   await synced(page)
-  await phone.evaluate(() => link.destroy())
+  await phone.evaluate(() => link.pause())
   await laptop.run(() => app.add('d'))
   await synced(page)
   await open(phone)

@@ -8,8 +8,8 @@ import { ENTRIES, PEERS } from '../support/entries.js'
 // A row with `from` and no `name` is everything that the entry exports. `over` is what it wraps from the root,
 // and `layouts` what it wraps from that entry.
 const BUDGETS = [
-  { name: 'keep', target: 8000, limit: 12_800 },
-  { name: 'keepForm', target: 13_000, limit: 22_400 },
+  { name: 'keep', target: 8000, limit: 13_600 },
+  { name: 'keepForm', target: 13_000, limit: 22_900 },
   { name: 'autosave', over: 'keep', target: 4000 },
   { from: 'keepstate/react', over: 'keep, keepForm, autosave, memoryStore', target: 2000 },
   { from: 'keepstate/react-hook-form', over: 'keep, autosave, undo', target: 2000, limit: 4700 },

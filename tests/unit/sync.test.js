@@ -1,4 +1,8 @@
-import { forget, memoryStore, sync, versions } from 'keepstate'
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { autosave, forget, memoryStore, sync, versions } from 'keepstate'
+import { fileStore } from 'keepstate/node'
 import { remoteTests } from 'keepstate/testing'
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { DOCUMENT, fail, faultyStore, gate, openApp, savedValues, settle } from '../support/app.js'
@@ -16,13 +20,12 @@ function device({ store = memoryStore(), link: options, traits, initial = BLANK,
   const app = openApp({ ...initial }, { store, ...keeping }, traits)
   const net = faultyRemote(remote)
   const link = sync(app.keeper, net, options)
-  onTestFinished(link.destroy)
   return Object.assign(app, { store, net, link })
 }
 
 /** A killed page: no last look, and no last round. */
 function restart(app, options) {
-  app.link.destroy()
+  app.link.pause()
   app.keeper.destroy()
   return device({ store: app.store, ...options })
 }
@@ -269,14 +272,75 @@ describe('sync', () => {
     },
   )
 
-  test('a keeper that is destroyed just after an edit still sends it', async () => {
+  test.each(['keeper', 'link'])('a %s that is destroyed just after an edit still sends it', async (handle) => {
     const app = device()
     await app.link.ready
     app.state = { ...BLANK, title: 'last' }
-    await app.keeper.destroy()
+    await app[handle].destroy()
     await pass(0)
     expect([remote.values(), app.link.status.phase]).toEqual([{ title: 'last' }, 'destroyed'])
   })
+
+  describe('a migrated copy is no edit', () => {
+    const join = ({ first, last, ...rest }) =>
+      first === undefined && last === undefined ? rest : { ...rest, name: `${first} ${last}` }
+    const NEXT = { link: MANUAL, version: 1, migrate: join, initial: { title: '', name: '' } }
+
+    async function twoDevices() {
+      const [laptop, phone] = [device({ link: MANUAL }), device({ link: MANUAL })]
+      await laptop.edit({ title: 'old', first: 'A', last: 'B' })
+      await flush(laptop, phone)
+      return [laptop, phone]
+    }
+
+    test('so it does not revive what was cleared', async () => {
+      const [laptop, phone] = await twoDevices()
+      await laptop.keeper.clear()
+      await flush(laptop)
+      const upgraded = restart(phone, NEXT)
+      await settle()
+      await flush(upgraded)
+      expect([upgraded.state, remote.values()]).toEqual([NEXT.initial, {}])
+    })
+
+    test('so it gives way to later edits, which are migrated with what they belong with', async () => {
+      const [laptop, phone] = await twoDevices()
+      await laptop.edit({ title: 'new', first: 'C' })
+      await flush(laptop)
+      const upgraded = restart(phone, NEXT)
+      await settle()
+      await flush(upgraded, upgraded)
+      const expected = { title: 'new', name: 'C B' }
+      expect([upgraded.state, upgraded.keeper.status.conflicts, remote.values()]).toEqual([expected, [], expected])
+    })
+
+    test('unless it was made from one that was never sent', async () => {
+      const [laptop, phone] = await twoDevices()
+      await phone.edit({ title: 'unsent' })
+      await laptop.keeper.clear()
+      await flush(laptop)
+      const upgraded = restart(phone, NEXT)
+      await settle()
+      await flush(upgraded)
+      expect(remote.values()).toEqual({ title: 'unsent' })
+    })
+  })
+
+  test.each(['deletion', 'edit'])(
+    'a record that is deleted here and edited there stays whole, if the %s syncs first',
+    async (first) => {
+      const options = { link: MANUAL, initial: { todos: {} } }
+      const [deleter, editor] = [device(options), device(options)]
+      const record = { text: 'Milk', meta: { tags: ['shop'] }, done: false }
+      await deleter.edit({ todos: { 1: record, 2: record } })
+      await flush(deleter, editor)
+      await deleter.edit({ todos: {} })
+      await editor.edit({ todos: { 1: { ...record, done: true }, 2: record } })
+      await flush(...(first === 'edit' ? [editor, deleter, editor] : [deleter, editor, deleter]))
+      for (const { state, keeper } of [deleter, editor])
+        expect([state, keeper.status.conflicts]).toEqual([{ todos: { 1: { ...record, done: true } } }, []])
+    },
+  )
 
   test('a remote that has lost a document gets it again', async () => {
     const app = device({ link: MANUAL })
@@ -469,6 +533,15 @@ describe('sync', () => {
     expect(app.errors).toEqual([])
   })
 
+  test('a hook that cancels is not asked again until the next edit', async () => {
+    const beforeSave = vi.fn(() => false)
+    const app = device({ link: { on: { beforeSave } } })
+    await app.link.ready
+    await app.edit({ title: 'held back' })
+    await pass(60_000)
+    expect([beforeSave.mock.calls.length, app.link.status.phase]).toEqual([1, 'pending'])
+  })
+
   test('junk from a remote, or a store that reads only in part, removes nothing anywhere', async () => {
     const app = device({ link: MANUAL, store: faultyStore() })
     await app.edit({ title: 'draft' })
@@ -499,7 +572,8 @@ describe('sync', () => {
 
   test('bad arguments are refused', () => {
     const app = device()
-    expect(() => sync(app.keeper, remote)).toThrow('synced already')
+    expect(() => sync(app.keeper, remote)).toThrow('one autosave or sync')
+    expect(() => autosave(app.keeper, { save() {} })).toThrow('one autosave or sync')
     expect(() => sync(app.keeper, 'https://example.com')).toThrow('needs a remote')
     expect(() => versions(app.keeper, { remote: { ...remote, versions: undefined } })).toThrow('does not hold versions')
   })
@@ -511,4 +585,22 @@ describe('sync', () => {
     await versions(phone.keeper, { remote }).restore(id)
     expect([phone.state, laptop.store.list()]).toEqual([{ title: 'named', body: '' }, [DOCUMENT]])
   })
+})
+
+test('a settings file syncs, with what a person edits in it by hand', async () => {
+  const folder = mkdtempSync(join(tmpdir(), 'keepstate-sync-'))
+  onTestFinished(() => rmSync(folder, { recursive: true }))
+  const file = join(folder, 'settings.json')
+  remote = memoryRemote()
+  writeFileSync(file, '{ "title": "by hand" }')
+  const [desktop, phone] = [device({ link: MANUAL, store: fileStore(file) }), device({ link: MANUAL })]
+  await phone.edit({ body: 'phone' })
+  await flush(desktop, phone, desktop)
+  expect([JSON.parse(readFileSync(file, 'utf8')), phone.state]).toEqual(
+    Array(2).fill({ title: 'by hand', body: 'phone' }),
+  )
+  writeFileSync(file, '{ "body": "again" }')
+  await flush(desktop, phone)
+  expect([phone.state, phone.keeper.status.conflicts]).toEqual([{ title: '', body: 'again' }, []])
+  await desktop.keeper.destroy()
 })

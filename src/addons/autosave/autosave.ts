@@ -37,7 +37,7 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
   const engine = engineOf(keeper)
   if (typeof options.save !== 'function') throw new KeepError('usage', 'autosave needs a save function')
   const { context, loader, mirror } = engine
-  if (context.saver) throw new KeepError('usage', 'this keeper has an autosave already')
+  if (context.saver ?? context.link) throw new KeepError('usage', 'a keeper takes one autosave or sync')
   const {
     retry = {},
     timeout = 30_000,

@@ -7,8 +7,9 @@ import { quietly } from '../../core/steps.js'
 import type { StoredEntry } from '../../core/store.js'
 import { announce } from '../../page/tabs.js'
 import type { Changes, Remote, Revision } from '../../protocol/remote.js'
-import { attempt, confirm, type Confirmed, disown, merge, placeOf, plan, type Plan } from './model.js'
+import { attempt, confirm, type Confirmed, disown, placeOf, plan, type Plan } from './model.js'
 import { type Local, readLocal, ttlOf, writeLocal } from './record.js'
+import { mergeTogether } from './rescue.js'
 import type { SyncEvents } from './types.js'
 import { checkChanges, fromRemote, sizeOf, toRemote } from './wire.js'
 
@@ -88,7 +89,10 @@ export function createRounds(engine: Engine, { remote, on, send, pushed }: Round
     }
 
     /** Returns what is confirmed then, or nothing if the document has moved on meanwhile. */
-    async function take(changes: Changes, since: Revision): Promise<Confirmed | undefined> {
+    async function pull(since: Revision, isWhole?: boolean): Promise<Confirmed | undefined> {
+      const asked = (stop: AbortSignal): Promise<Changes> =>
+        remote.pull(key, isWhole ? null : since, { signal: stop, indivisible: shape.indivisible })
+      const changes = checkChanges(await send(asked, signal))
       const local = await read()
       if (local.confirmed.revision !== since) return undefined
       const incoming = new Map(changes.put.map((entry) => [entry, fromRemote(entry)]))
@@ -98,14 +102,21 @@ export function createRounds(engine: Engine, { remote, on, send, pushed }: Round
       const hasExpired = since === null && changes.age >= (ttlOf(context) ?? Infinity)
       if (hasExpired && !local.drafts.length) return local.confirmed
       const before = hasExpired ? disown(local.confirmed, sound) : local.confirmed
-      const { confirmed, put, remove } = merge(before, local.ids, { ...changes, put: sound })
+      const merged = mergeTogether(before, local.drafts, local.ids, { ...changes, put: sound })
+      if (!merged) return isWhole ? undefined : pull(since, true)
+      const { confirmed, put, remove, renewed } = merged
       const gone = new Set(remove)
       const entries = dated(
         put.map((entry) => incoming.get(entry)!),
         local.drafts.filter(({ id }) => !gone.has(id)),
         changes.age,
       )
-      await write(local, confirmed, entries, remove)
+      await write(
+        local,
+        confirmed,
+        [...entries, ...renewed.map((entry) => ({ ...entry, id: randomId(), replaces: [] }))],
+        remove,
+      )
       problems.call(() => on.load?.(valuesOf(entries)), undefined)
       return confirmed
     }
@@ -114,13 +125,8 @@ export function createRounds(engine: Engine, { remote, on, send, pushed }: Round
     for (let stale = 0; stale < MAX_STALE;) {
       let local = await read()
       if (isPullDue || (!pulled && (local.confirmed.attempts.length || !local.notes.length))) {
-        const since = local.confirmed.revision
         await ask(() => on.beforeLoad?.(), 'beforeLoad')
-        const changes = await send(
-          (stop) => remote.pull(key, since, { signal: stop, indivisible: shape.indivisible }),
-          signal,
-        )
-        pulled = await take(checkChanges(changes), since)
+        pulled = await pull(local.confirmed.revision)
         if (!pulled) {
           stale++
           isPullDue = true

@@ -14,18 +14,11 @@ import { followLead, inTurn } from './lead.js'
 import type { Plan } from './model.js'
 import { createRounds } from './round.js'
 import { createSetbacks } from './setbacks.js'
+import { isSendable, leftoverOf, statusOf } from './status.js'
 import type { Link, SyncOptions, SyncResult } from './types.js'
 
 /** How long a look at what another tab has written waits for its next keys. */
 const LOOK_DELAY = 50
-
-const isSendable = ({ put, remove }: Plan): boolean => put.length + remove.length > 0
-
-function leftoverOf({ tooLarge, inConflict }: Plan, remote: Remote): KeepError | undefined {
-  if (tooLarge[0])
-    return new KeepError('too-large', `not synced: over ${remote.limits!.entry} bytes`, { path: tooLarge[0].path })
-  return inConflict[0] && new KeepError('cancelled', 'a conflict is not resolved', { path: inConflict[0].path })
-}
 
 /**
  * Keeps a keeper's document the same on all of a person's devices. The local store stays first, so the network
@@ -41,7 +34,8 @@ export function sync(keeper: Keeper<unknown>, remote: Remote, options: SyncOptio
   const { context } = engine
   const { store, document } = context.host
   if (typeof remote?.pull !== 'function') throw new KeepError('usage', 'sync needs a remote, such as httpRemote(url)')
-  if (context.link) throw new KeepError('usage', 'this keeper is synced already')
+  // Every device would send what it receives to the app's API too, and perhaps late.
+  if (context.link ?? context.saver) throw new KeepError('usage', 'a keeper takes one autosave or sync')
   const { debounce = 600, maxWait, retry, timeout = 30_000, on = {}, onError = context.problems.tell } = options
   const { isOnline = () => globalThis.navigator?.onLine !== false } = options
   const isManual = options.trigger === 'manual'
@@ -64,6 +58,8 @@ export function sync(keeper: Keeper<unknown>, remote: Remote, options: SyncOptio
   let running: AbortController | undefined
   let announced: string | undefined
   let savedAt: number | undefined
+  /** Whether the keeper read the document during a round, perhaps for another tab's write. */
+  let wasRead = false
   let isPaused = false
   let isStopped = false
   let alarm: Timer | undefined
@@ -73,22 +69,15 @@ export function sync(keeper: Keeper<unknown>, remote: Remote, options: SyncOptio
   const ready = isManual ? keeper.ready : new Promise<void>((resolve) => (settle = resolve))
 
   function currentStatus(): SaverStatus {
-    const hasEdits = keeper.status.dirty || writes > writesSeen || (!!unsent && isSendable(unsent))
-    const pending = hasEdits || !!(unsent && leftoverOf(unsent, remote))
-    const offline = !isOnline()
-    const { error } = setbacks
-    const saving = !!running && hasEdits
-    const rest = offline ? 'offline' : error ? 'error' : hasEdits ? 'pending' : pending ? 'conflict' : 'saved'
-    const phase = signal.aborted
-      ? 'destroyed'
-      : saving
-        ? 'saving'
-        : isHeld()
-          ? 'paused'
-          : isLoading && !offline
-            ? 'loading'
-            : rest
-    return { phase, saving, pending, offline, error, savedAt }
+    const isOutdated = keeper.status.dirty || writes > writesSeen
+    const now = {
+      isEnded: signal.aborted,
+      isRunning: !!running,
+      isHeld: isHeld(),
+      offline: !isOnline(),
+      hasConflicts: keeper.status.conflicts.length > 0,
+    }
+    return statusOf({ ...now, isLoading, isOutdated, unsent, savedAt, error: setbacks.error })
   }
 
   async function send<Result>(call: (signal: AbortSignal) => Promise<Result>, overtaken: AbortSignal): Promise<Result> {
@@ -156,21 +145,23 @@ export function sync(keeper: Keeper<unknown>, remote: Remote, options: SyncOptio
     queued--
     isLoading = false
     if (announced && announced !== rounds.revision()) due = 'pull'
-    if (!result.ok) lookSoon()
+    // What a failed or cancelled round has left is not sent again merely for being found.
+    if (!result.ok || wasRead) lookSoon(result.ok)
+    wasRead = false
     wake()
     settle?.()
     return result
   }
 
   /** Finds what another tab, or anything but an edit, has left unsent. */
-  function lookSoon(): void {
+  function lookSoon(maySend = true): void {
     look ??= later(async () => {
       look = undefined
       const [writesBefore, before] = [writes, unsent]
       const found = await rounds.look().catch(() => undefined)
       if (!found || unsent !== before || signal.aborted) return
       ;[unsent, writesSeen] = [found, writesBefore]
-      if (isSendable(found) && !setbacks.error && !isManual) scheduler.request()
+      if (maySend && isSendable(found) && !setbacks.error && !isManual) scheduler.request()
       status.publish()
     }, LOOK_DELAY)
   }
@@ -209,30 +200,33 @@ export function sync(keeper: Keeper<unknown>, remote: Remote, options: SyncOptio
     status.publish()
   }
 
-  function destroy(): void {
+  function stop(): void {
     isStopped = true
     overtake()
     erasures.stop()
     end()
   }
 
-  const observer: Observer = {
-    published: status.publish,
-    read: () => running || lookSoon(),
-    editing: () => lead.take(),
-    committed: wrote,
-    // A form that is left just after typing must still reach the other devices.
-    ending() {
-      const isWanted = !isManual && !isHeld() && !isStopped && isOnline()
-      end()
-      if (isWanted) queueMicrotask(() => lastRound().then(destroy, destroy))
-      else destroy()
-    },
+  /** A form that is left just after typing must still reach the other devices. */
+  function destroy(): void {
+    if (signal.aborted) return
+    const isWanted = !isManual && !isHeld() && isOnline()
+    end()
+    if (isWanted) queueMicrotask(() => lastRound().then(stop, stop))
+    else stop()
   }
 
   async function lastRound(): Promise<void> {
-    await keeper.destroy()
+    await (context.isEnded ? keeper.destroy() : engine.flush())
     if (isSendable(await rounds.look())) await enqueue()
+  }
+
+  const observer: Observer = {
+    published: status.publish,
+    read: () => (running ? (wasRead = true) : lookSoon()),
+    editing: () => lead.take(),
+    committed: wrote,
+    ending: destroy,
   }
 
   const erasures = watchErasures(engine, {
@@ -241,7 +235,7 @@ export function sync(keeper: Keeper<unknown>, remote: Remote, options: SyncOptio
     overtake(isCleared) {
       overtake()
       // After `forget` a pull would bring everything back.
-      if (!isCleared) destroy()
+      if (!isCleared) stop()
     },
   })
 
@@ -278,7 +272,7 @@ export function sync(keeper: Keeper<unknown>, remote: Remote, options: SyncOptio
   context.link = link
   announceStart()
   lookSoon()
-  if (context.isEnded) destroy()
+  if (context.isEnded) stop()
   else want('pull')
   return link
 }

@@ -34,6 +34,6 @@ export interface Link {
   /** Holds back automatic rounds until `resume()`. */
   pause(): void
   resume(): void
-  /** Stops syncing. What is unsent stays on the device. */
+  /** Stops syncing, after one last round for what is unsent. */
   destroy(): void
 }

@@ -17,3 +17,17 @@ export function watchCaret(signal: AbortSignal): () => void {
   for (const type of ['input', 'selectionchange']) document.addEventListener(type, note, { signal })
   return () => putBack?.()
 }
+
+/** New rows take the focus with them. Once they are drawn, it goes to the input with the same name and text. */
+export function refocusLater(): void {
+  const old = document.activeElement as HTMLInputElement | null
+  const { name, value, form, selectionStart = null, selectionEnd = null } = old ?? {}
+  if (!name) return
+  setTimeout(() => {
+    const namesakes = [...document.getElementsByName(name)] as HTMLInputElement[]
+    const input = namesakes.find((each) => each.value === value && each.form === form)
+    if (document.activeElement !== document.body || old!.isConnected) return
+    input?.focus()
+    if (selectionStart !== null) input?.setSelectionRange(selectionStart, selectionEnd)
+  })
+}

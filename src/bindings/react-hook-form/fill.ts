@@ -4,6 +4,7 @@ import type { Saver } from '../../addons/autosave/types.js'
 import type { Context } from '../../core/context.js'
 import type { Path } from '../../core/types.js'
 import { equal, isPlain, type Plain } from '../../core/values.js'
+import { refocusLater } from './caret.js'
 import { fieldAt, type Form } from './form.js'
 
 /** How restored fields count, as in `setValue`. */
@@ -43,6 +44,7 @@ export function fill(form: Form, context: Context, shown: Plain, wanted: Plain, 
   }
 
   const changes = within([], shown, wanted)
+  refocusLater()
   for (const [name, value] of changes) {
     form.setValue(name, value, { shouldDirty, shouldTouch })
     if (!control._names.array.has(name)) renewLists(name, value)

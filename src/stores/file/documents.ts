@@ -66,7 +66,7 @@ function indivisibleFor(writes: Write[]): Indivisible {
   const paths = new Set<string | undefined>()
   for (const { put, remove } of writes) {
     for (const id of remove) paths.add(wholePathIn(id))
-    for (const { path, value } of put) if (isPlain(value) && !isBranch(value)) paths.add(pathKey(path))
+    for (const { path, value, note } of put) if (!note && isPlain(value) && !isBranch(value)) paths.add(pathKey(path))
   }
   return (path) => paths.has(pathKey(path))
 }

@@ -1,0 +1,82 @@
+// Where merging entry by entry is not enough, because entries belong together.
+import { startsWith } from '../../core/paths.js'
+import { isBranch } from '../../core/slots.js'
+import type { StoredEntry } from '../../core/store.js'
+import type { Changes } from '../../protocol/remote.js'
+import { type Confirmed, merge, type Merged, placeOf } from './model.js'
+
+export interface Rescued extends Merged {
+  /** Entries that the remote has lost, and that are to be sent again under new ids. */
+  renewed: StoredEntry[]
+}
+
+/** An object that was removed elsewhere stays whole if there is an unsent edit inside it. */
+function underEdits(
+  drafts: StoredEntry[],
+  removed: Set<string>,
+  unsent: StoredEntry[],
+  { put }: Changes,
+): StoredEntry[] {
+  const gone = drafts.filter(({ id }) => removed.has(id))
+  const taken = new Set([...put, ...unsent].map(({ path }) => placeOf(path)))
+  const objects = gone.filter(
+    ({ path, value }) =>
+      isBranch(value) && !taken.has(placeOf(path)) && unsent.some((edit) => startsWith(edit.path, path)),
+  )
+  return gone.filter(
+    (entry) => !taken.has(placeOf(entry.path)) && objects.some(({ path }) => startsWith(entry.path, path)),
+  )
+}
+
+/**
+ * Merges, and sees to the cases below. Returns nothing if that needs entries which only a whole pull has.
+ *
+ * - A migrated copy is no edit, so it goes if what it was made from has gone. Its other sources are taken again.
+ * - An edit inside an object beats the object's removal, on whichever side each was made.
+ */
+export function mergeTogether(
+  confirmed: Confirmed,
+  drafts: StoredEntry[],
+  localIds: Set<string>,
+  changes: Changes,
+): Rescued | undefined {
+  const merged = merge(confirmed, localIds, changes)
+  const before = new Map(confirmed.entries)
+  const after = new Map(merged.confirmed.entries)
+  const removed = new Set(merged.remove)
+  const unsent = drafts.filter(({ id }) => !after.has(id) && !removed.has(id))
+
+  const isGone = (id: string): boolean => !changes.isLost && !after.has(id)
+  const stale = unsent.filter(({ origin }) => origin?.every((id) => before.has(id)) && origin.some(isGone))
+  const sources = new Set(stale.flatMap(({ origin }) => origin!).filter((id) => after.has(id)))
+
+  const occupied = new Set(drafts.map(({ path }) => placeOf(path)))
+  const vacated = new Set(
+    [...after].flatMap(([id, place]) => (before.has(id) && !localIds.has(id) && !occupied.has(place!) ? place : [])),
+  )
+  const objects = !vacated.size
+    ? []
+    : merged.put
+        .flatMap(({ path }) => path.map((_key, depth) => path.slice(0, depth)))
+        .filter((path) => vacated.has(placeOf(path)))
+
+  if ((sources.size || objects.length) && !changes.isWhole) return undefined
+  const wanted = changes.put.filter(
+    ({ id, path }) =>
+      before.has(id) &&
+      before.get(id) !== null &&
+      !localIds.has(id) &&
+      (sources.has(id) || (!occupied.has(placeOf(path)) && objects.some((object) => startsWith(path, object)))),
+  )
+  return {
+    ...merged,
+    put: [...wanted, ...merged.put],
+    remove: [...merged.remove, ...stale.map(({ id }) => id)],
+    renewed: underEdits(
+      drafts,
+      removed,
+      unsent.filter((entry) => !stale.includes(entry) && !entry.untouched),
+      changes,
+    ),
+  }
+}
