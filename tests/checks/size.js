@@ -12,8 +12,8 @@ const BUDGETS = [
   { name: 'keepForm', target: 13_000, limit: 22_900 },
   { name: 'autosave', over: 'keep', target: 4000 },
   { from: 'keepstate/react', over: 'keep, keepForm, autosave, memoryStore', target: 2000 },
-  { from: 'keepstate/react-hook-form', over: 'keep, autosave, undo', target: 2000, limit: 4700 },
-  { name: 'useFormDraft', from: 'keepstate/react-hook-form', over: 'keep', target: 2000, limit: 3900 },
+  { from: 'keepstate/react-hook-form', over: 'keep, autosave, undo', target: 2000, limit: 4800 },
+  { name: 'useFormDraft', from: 'keepstate/react-hook-form', over: 'keep', target: 2000, limit: 4000 },
   {
     from: 'keepstate/vue',
     over: 'keep, keepForm, readForm, fillForm, autosave, versions',

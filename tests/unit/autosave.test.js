@@ -411,7 +411,7 @@ describe('failure', () => {
     expect(() => autosave(keeper, {})).toThrow('needs a save function')
     expect(() => autosave({}, { save() {} })).toThrow('needs a keeper')
     autosave(keeper, { save() {} })
-    expect(() => autosave(keeper, { save() {} })).toThrow('already')
+    expect(() => autosave(keeper, { save() {} })).toThrow('one autosave')
   })
 })
 

@@ -18,16 +18,21 @@ export function watchCaret(signal: AbortSignal): () => void {
   return () => putBack?.()
 }
 
+/** How long React may take to draw. */
+const RENDER_PATIENCE = 1000
+
 /** New rows take the focus with them. Once they are drawn, it goes to the input with the same name and text. */
 export function refocusLater(): void {
   const old = document.activeElement as HTMLInputElement | null
   const { name, value, form, selectionStart = null, selectionEnd = null } = old ?? {}
   if (!name) return
-  setTimeout(() => {
+  const observer = new MutationObserver(() => {
+    if (old!.isConnected || document.activeElement !== document.body) return
     const namesakes = [...document.getElementsByName(name)] as HTMLInputElement[]
     const input = namesakes.find((each) => each.value === value && each.form === form)
-    if (document.activeElement !== document.body || old!.isConnected) return
     input?.focus()
     if (selectionStart !== null) input?.setSelectionRange(selectionStart, selectionEnd)
   })
+  observer.observe(document, { subtree: true, childList: true })
+  setTimeout(() => observer.disconnect(), RENDER_PATIENCE)
 }
