@@ -272,8 +272,10 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
     isPaused = !!signal?.aborted
     if (isPaused) return void end()
     signal?.addEventListener('abort', destroy)
+    // First, as a store may use the time that the source takes to connect.
+    stops = [store.watch?.(document, () => refresh())]
     quietly(mirror.look())
-    stops = [source.watch?.(changed), store.watch?.(document, () => refresh())]
+    stops.push(source.watch?.(changed))
     if (options.interval && !source.watch) tick()
     loader.refresh()
   }

@@ -4,7 +4,7 @@ import { type KeepError, toKeepError } from './errors.js'
 import { beyond, patch, touches } from './paths.js'
 import { BRANCH, type Change, childOf, type Slot, valueOf } from './slots.js'
 import type { Codec, Entry, Path, Source } from './types.js'
-import { ABSENT, copy, equal, isPlain, type Visitor } from './values.js'
+import { ABSENT, copy, equal, isPlain, snapshots, type Visitor } from './values.js'
 
 export interface ShapeOptions {
   only?: readonly string[]
@@ -28,6 +28,9 @@ export interface Shape {
 export function createShape({ only, exclude, codecs }: ShapeOptions, source: Source<unknown>): Shape {
   const hasRules = only || exclude || codecs
   const keeps = (path: Path): boolean => touches(only, path) && !exclude?.some((pattern) => beyond(path, pattern) >= 0)
+
+  const hasRulesBelow = (path: Path): unknown =>
+    [only, exclude, Object.keys(codecs ?? {})].flat().some((pattern) => pattern && beyond(path, pattern) < 0)
 
   function codecFor(value: unknown, path: Path): Codec | undefined {
     for (const pattern in codecs)
@@ -55,7 +58,8 @@ export function createShape({ only, exclude, codecs }: ShapeOptions, source: Sou
       if (!keeps(path)) return ABSENT
       if (ancestors.includes(value)) throw value
       const codec = codecFor(value, path)
-      return descend(codec ? codec.encode(value) : value)
+      if (codec) return descend(codec.encode(value))
+      return snapshots.has(value as object) && !hasRulesBelow(path) ? value : descend(value)
     }
 
     function visit(slot: Slot, value: unknown, isWhole?: boolean): void {

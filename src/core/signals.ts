@@ -20,23 +20,33 @@ export function createSignals(context: Context, mirror: Mirror, writer: Writer, 
   let isQueued = false
   let looks = 0
 
-  function* look(): Steps {
+  function soon(): () => void {
+    looks++
+    publish()
+    return () => {
+      looks--
+      publish()
+    }
+  }
+
+  function* look(done: () => void): Steps {
     isQueued = false
     try {
       if (!context.isEnded) yield* mirror.look()
     } finally {
-      looks--
-      publish()
+      done()
     }
   }
 
   const changed: Changed = () => {
     if (isQueued || mirror.isRestoring) return
     isQueued = true
-    looks++
-    publish()
-    queueMicrotask(() => quietly(look()))
+    const done = soon()
+    queueMicrotask(() => quietly(look(done)))
   }
+
+  changed.soon = soon
+  changed.keeps = context.shape.keeps
 
   changed.at = (path, value) => {
     if (!mirror.isRestoring && !context.isEnded) mirror.take(path, value)

@@ -77,7 +77,7 @@ export interface Store {
   watch?(document: DocumentId, changed: () => void): () => void
   /** Says that other tabs cannot reach this data, so each tab must erase its own on `forget()`. */
   perTab?: boolean
-  /** Says that it holds how a page looked, so that a baseline which has changed since is no conflict. */
+  /** @internal Says that it holds how a page looked, so that a baseline which has changed since is no conflict. */
   holdsViews?: boolean
   /** Identifies the store to other tabs, so that `forget({ store })` reaches their keepers of it and no others. */
   name?: string

@@ -27,16 +27,20 @@ export interface Changed {
   (): void
   /** The person changed this one path, so nothing else needs reading. */
   at(path: Path, value: unknown): void
-  /** Whether this path is split into the paths below it. If not, it is one entry, and `at` must be given it whole. */
-  splits(path: Path): boolean
   /** This path has a value that is no edit: a part appeared, or the app filled it in. */
   baseline(path: Path, value: unknown): void
+  /** @internal Whether this path is split into the paths below it. If not, `at` must be given it whole. */
+  splits(path: Path): boolean
+  /** @internal Whether anything at this path is kept. */
+  keeps(path: Path): boolean
+  /** @internal There is a change that `at` has yet to be given. Returns a function that says it has been. */
+  soon(): () => void
   /**
-   * The source could not show what it was given for this path, so no edit may replace that. With no error, it
+   * @internal The source could not show what it was given for this path, so no edit may replace that. With no error, it
    * is given it again. Returns a function that says the failure has passed.
    */
   failed(path: Path, error?: unknown): () => void
-  /** This path turned out to hold a secret, so what was saved of it is erased, or just its `past` values. */
+  /** @internal This path turned out to hold a secret, so what was saved of it is erased, or just its `past` values. */
   erase(path: Path, past?: boolean): void
 }
 
@@ -54,15 +58,15 @@ export interface Source<State> {
   watch?(changed: Changed): unknown
   /** The top-level keys are parts that come and go: a missing one is absent, not deleted. */
   parts?: boolean
-  /** The functions in its plain objects are actions, not state: they are passed over instead of refused. */
+  /** @internal The functions in its plain objects are actions, not state: they are passed over instead of refused. */
   actions?: boolean
   /** Says which plain objects are saved as one entry, instead of being split into paths. */
   indivisible?(path: Path): boolean
   /** Says which paths are only how the app looks. Tabs do not follow them live, and the last write wins. */
   isView?(path: Path): boolean
-  /** The default of the `whole` option. */
+  /** @internal The default of the `whole` option. */
   whole?: boolean
-  /** Values that are never stored, but that `autosave` shows to `save`. It passes on its `allow` option. */
+  /** @internal Values that are never stored, but that `autosave` shows to `save`. It passes on its `allow` option. */
   unstored?(allow: never): object
 }
 

@@ -67,20 +67,23 @@ export function fingerprint(value: unknown, hash = 0, visited?: Set<unknown>): n
   return hash
 }
 
+/** Copies that a source has made for its keeper alone, which therefore need no other. */
+export const snapshots = new WeakSet<object>()
+
 /** Sees each value before it is copied. Returns `descend(value)` to go on, a replacement, or `ABSENT` to omit it. */
 export type Visitor = (value: unknown, path: Path, descend: (value: unknown) => unknown) => unknown
 
 /** A deep copy that keeps types and cycles, sees through proxies, and throws at what cannot be kept. */
-export function copy(original: unknown, at: Path, visit: Visitor, copies?: Map<unknown, unknown>): unknown {
+export function copy(original: unknown, at: Path, visit: Visitor, copies?: WeakMap<object, unknown>): unknown {
   return visit(original, at, (value) => {
     const kind = typeof value
     if (!isObject(value) && kind !== 'function' && kind !== 'symbol') return value
+    if (copies?.has(value as object)) return copies.get(value as object)
     if (value instanceof Blob) return value
     if (!isObject(value) || !membersOf(value)) {
       throw new KeepError('unsupported', `cannot keep a ${(value as object).constructor?.name}`, { path: at })
     }
     const known = (copies ??= new Map())
-    if (known.has(value)) return known.get(value)
     const copyMember = (member: unknown, key: unknown): unknown => copy(member, [...at, String(key)], visit, known)
     const result = isPlain(value)
       ? {}

@@ -50,6 +50,8 @@ function sourceOf(name: string, given: Part | Source<unknown> | Restorable): Sou
   return { capture: () => part.get(), restore: (value) => part.set(value), watch: (changed) => part.watch?.(changed) }
 }
 
+const together = (tasks: (() => void)[]) => (): void => tasks.forEach((task) => task())
+
 /**
  * Makes a source that loosely coupled parts of an app add themselves to.
  *
@@ -108,12 +110,11 @@ export function registry(): Registry {
     const changed: Changed = () => void quietly(look(member))
     changed.at = (path, value) => report(member, path, value)
     changed.splits = (path) => [...keepers].every(({ splits }) => splits([name, ...path]))
+    changed.keeps = (path) => !keepers.size || [...keepers].some(({ keeps }) => keeps([name, ...path]))
+    changed.soon = () => together([...keepers].map(({ soon }) => soon()))
     changed.baseline = (path, value) => keepers.forEach(({ baseline }) => baseline([name, ...path], value))
     changed.erase = (path, past) => keepers.forEach(({ erase }) => erase([name, ...path], past))
-    changed.failed = (path, error) => {
-      const passes = [...keepers].map(({ failed }) => failed([name, ...path], error))
-      return () => passes.forEach((pass) => pass())
-    }
+    changed.failed = (path, error) => together([...keepers].map(({ failed }) => failed([name, ...path], error)))
     member.stop = source.watch?.(changed)
   }
 

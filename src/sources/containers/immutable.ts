@@ -2,6 +2,7 @@
 import { patch } from '../../core/paths.js'
 import type { Changed, Path, Source } from '../../core/types.js'
 import { ABSENT, isPlain, type Plain, valueAt } from '../../core/values.js'
+import { createPacer, type Pacer } from './pacing.js'
 
 export interface Container<State> {
   getState(): State
@@ -28,11 +29,11 @@ function changedKeys(before: Plain, after: Plain): string[] {
   return keys.concat(oldKeys.filter((key, index) => key !== newKeys[index] && !Object.hasOwn(after, key)))
 }
 
-function report(changed: Changed, path: Path, before: unknown, after: unknown): void {
-  if (Object.is(before, after)) return
-  if (!isPlain(before) || !isPlain(after) || !changed.splits(path)) return changed.at(path, after)
+function report(changed: Changed, pacer: Pacer, path: Path, before: unknown, after: unknown): void {
+  if (Object.is(before, after) || !changed.keeps(path)) return
+  if (!isPlain(before) || !isPlain(after) || !changed.splits(path)) return pacer.at(path, after)
   for (const key of changedKeys(before, after))
-    report(changed, [...path, key], valueAt(before, [key]), valueAt(after, [key]))
+    report(changed, pacer, [...path, key], valueAt(before, [key]), valueAt(after, [key]))
 }
 
 export function immutableSource<State>(
@@ -42,15 +43,18 @@ export function immutableSource<State>(
   /** For each keeper that watches: reports what has changed since it last heard. */
   const watchers = new Set<() => void>()
 
-  function reportParts(changed: Changed, before: Plain, after: Plain): void {
+  function reportParts(changed: Changed, pacer: Pacer, before: Plain, after: Plain): void {
     for (const name of changedKeys(before, after)) {
       const path = [name]
       const value = valueAt(after, path)
       let previous = valueAt(before, path)
       // The action that brings a part into the state may also be its first edit.
       if (previous === ABSENT) changed.baseline(path, (previous = valueAt(initialParts!(), path)))
-      if (value === ABSENT) changed.baseline(path, ABSENT)
-      else report(changed, path, previous, value)
+      if (value !== ABSENT) report(changed, pacer, path, previous, value)
+      else {
+        pacer.flush()
+        changed.baseline(path, ABSENT)
+      }
     }
   }
 
@@ -59,7 +63,7 @@ export function immutableSource<State>(
     parts: !!initialParts,
 
     capture() {
-      watchers.forEach((catchUp) => catchUp())
+      watchers.forEach((reportAll) => reportAll())
       return container.getState()
     },
 
@@ -74,30 +78,38 @@ export function immutableSource<State>(
         fitting.reduce<unknown>((next, path) => patch(next, path, valueAt(state, path), copied), current) as State,
       )
       // Now, while the keeper knows this for an echo of its restore.
-      watchers.forEach((catchUp) => catchUp())
+      watchers.forEach((reportAll) => reportAll())
     },
 
     watch(changed) {
       let known = container.getState()
       let isDue = false
+      const pacer = createPacer(changed)
 
       function catchUp(): void {
         const before = known
         known = container.getState()
         isDue = false
         if (before === known) return
-        if (initialParts && isPlain(before) && isPlain(known)) reportParts(changed, before, known)
-        else report(changed, [], before, known)
+        if (initialParts && isPlain(before) && isPlain(known)) reportParts(changed, pacer, before, known)
+        else report(changed, pacer, [], before, known)
       }
 
-      watchers.add(catchUp)
+      function reportAll(): void {
+        catchUp()
+        pacer.flush()
+        pacer.distrust()
+      }
+
+      watchers.add(reportAll)
       // Changes made in one go share a comparison, which matters when they are to one large array.
       const unsubscribe = container.subscribe(() => {
-        if (!isDue) queueMicrotask(() => watchers.has(catchUp) && catchUp())
+        if (!isDue) queueMicrotask(() => watchers.has(reportAll) && catchUp())
         isDue = true
       })
       return () => {
-        watchers.delete(catchUp)
+        watchers.delete(reportAll)
+        pacer.stop()
         unsubscribe()
       }
     },
