@@ -2,7 +2,7 @@
 import { brokenLinks } from './examples/links.js'
 import { readPages, toPage } from './examples/pages.js'
 import { compile } from './examples/program.js'
-import { unnamedApi } from './examples/reference.js'
+import { referenceFaults } from './examples/reference.js'
 import { pageSnippets, sourceSnippets } from './examples/snippets.js'
 
 // A check that has stopped seeing faults would pass for ever, so each run must find these three.
@@ -21,7 +21,7 @@ const EXPECTED = ['docs/faulty.md:2', 'docs/faulty.md:3', 'docs/faulty.md:5']
 const pages = readPages()
 const snippets = [...pages.flatMap(pageSnippets), ...sourceSnippets()]
 const { program, faults: typeFaults } = compile([...snippets, ...pageSnippets(faulty)])
-const found = [...typeFaults, ...brokenLinks([...pages, faulty]), ...unnamedApi(program, pages)]
+const found = [...typeFaults, ...brokenLinks([...pages, faulty]), ...referenceFaults(program, pages)]
 
 const faults = [
   ...found.filter(({ place }) => !EXPECTED.includes(place)),

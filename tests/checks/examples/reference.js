@@ -1,6 +1,6 @@
-// Finds the exports, options, members and error codes that the manual does not name.
+// Finds the exports, options, members and error codes that the manual does not name, and its rows for what is gone.
 import { posix } from 'node:path'
-import { root } from './pages.js'
+import { lineAt, root } from './pages.js'
 import { DECLARATIONS, exportsOf, isOurs, ts } from './program.js'
 
 /** The words that a page sets as code. A word in a sentence may be there by chance. */
@@ -48,7 +48,19 @@ function surfaceOf(checker, symbol, named) {
   return [...optionsOf(checker, type), ...members, ...methodOptions]
 }
 
-export function unnamedApi(program, pages) {
+/** The names that begin the rows of a page's reference tables. */
+function rowsOf({ file, prose }) {
+  const tables = prose.matchAll(/^\| (?:Option|Member|Method|Result|Export|Code)\b.*\n(?:\|.*\n)+/gm)
+  return Array.from(tables).flatMap(({ 0: table, index }) =>
+    table.split('\n').flatMap((row, offset) => {
+      const place = `${file}:${lineAt(prose, index) + offset}`
+      const names = row.split('|')[1]?.matchAll(/(?<=^ |, |with )`([a-z][\w-]*)/gi) ?? []
+      return Array.from(names, ([, name]) => ({ name, place }))
+    }),
+  )
+}
+
+export function referenceFaults(program, pages) {
   const checker = program.getTypeChecker()
   const vocabularies = pages.map(wordsOf)
   const areNamed = (...words) => vocabularies.some((vocabulary) => words.every((word) => vocabulary.has(word)))
@@ -74,10 +86,20 @@ export function unnamedApi(program, pages) {
   const codes = exports.find(({ name }) => name === 'KeepErrorCode')
   for (const { value } of checker.getDeclaredTypeOfSymbol(codes).types) need('KeepError', value, codes.declarations[0])
 
-  return [...needs.values()]
+  const unnamed = [...needs.values()]
     .filter(({ name, owners }) => ![...owners].some((owner) => areNamed(owner, name)))
     .map(({ name, place, owners }) => ({
       place,
       message: `No page names ${name}${owners.has(name) ? '' : ` beside ${[...owners].slice(0, 3).join(' or ')}`}.`,
     }))
+
+  const known = new Set(Array.from(needs.values(), ({ name }) => name))
+  for (const symbol of exports) {
+    for (const member of membersOf(checker, checker.getDeclaredTypeOfSymbol(symbol))) known.add(member.symbol.name)
+  }
+  const gone = pages
+    .flatMap(rowsOf)
+    .filter(({ name }) => !known.has(name))
+    .map(({ name, place }) => ({ place, message: `The package has no ${name}.` }))
+  return [...unnamed, ...gone]
 }
