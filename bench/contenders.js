@@ -1,6 +1,5 @@
-// Each contender is the markup that loads it, and a script that defines `attach`, which keeps and restores #form.
-const script = (file) => `<script src="/modules/${file}"></script>`
-const JQUERY = script('jquery/dist/jquery.min.js')
+// Each contender is the classic scripts that it needs, and a module that defines `attach`, which keeps and restores #form.
+const JQUERY = 'jquery/dist/jquery.min.js'
 
 export const contenders = {
   floor: {
@@ -32,17 +31,18 @@ export const contenders = {
       "import saveform from '/modules/saveform/dist/saveform.min.js'; window.attach = () => void saveform('#form')",
   },
   'Garlic.js': {
-    head: JQUERY + script('garlicjs/dist/garlic.min.js'),
+    files: [JQUERY, 'garlicjs/dist/garlic.min.js'],
     script: "window.attach = () => void jQuery('#form').garlic()",
   },
   Sisyphus: {
-    head: JQUERY + script('sisyphus.js/sisyphus.min.js'),
+    files: [JQUERY, 'sisyphus.js/sisyphus.min.js'],
     script: "window.attach = () => void jQuery('#form').sisyphus()",
   },
 }
 
 export function pageFor(name, { fields, textarea = '' }) {
-  const { head = '', script: code } = contenders[name]
+  const { files = [], script: code } = contenders[name]
+  const head = files.map((file) => `<script src="/modules/${file}"></script>`).join('')
   // Fields out of view are not laid out, which would otherwise dwarf what is measured.
   const inputs = Array.from(
     { length: fields },

@@ -23,7 +23,8 @@ function keepMarkedForms(): void {
  * The keeper of a `<form data-keep>`.
  *
  * @example
- * keepstate.autosave(keepstate.keeperOf(form), { save })
+ * const keeper = keepstate.keeperOf(form)
+ * if (keeper) keepstate.autosave(keeper, { save })
  */
 export function keeperOf(form: Element): FormKeeper | undefined {
   keepMarkedForms()

@@ -1,100 +1,83 @@
-// The package as a user gets it: installed into an empty folder.
-import { execFileSync } from 'node:child_process'
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
+// The package as a user gets it: installed into an empty folder, on the oldest and the current Node.
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { pathToFileURL } from 'node:url'
 import { expect, test } from '@playwright/test'
+import { addPeers, findNode, install, ORIGINS, run, tool } from '../support/newcomer.js'
 import { startSite } from '../support/site.js'
 
-const project = join(import.meta.dirname, '../..')
-const run = (cwd, command, ...words) =>
-  execFileSync(command, words, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'] })
+// In one worker, which installs each Node once.
+test.describe.configure({ mode: 'default', timeout: 300_000 })
 
-const PROGRAM = `
-import { keep, keepForm, memoryStore } from 'keepstate'
-import { storeTests } from 'keepstate/testing'
-const store = memoryStore()
-let state = { theme: 'light' }
-const source = { capture: () => state, restore: (saved: typeof state) => { state = saved } }
-const keeper = keep(source, { key: 'prefs', store, only: ['theme'], ttl: 1000 })
-await keeper.set({ theme: 'dark' })
-await keeper.destroy()
-state = { theme: 'light' }
-await keep(source, { key: 'prefs', store }).ready
-// @ts-expect-error: there is no such path
-void (() => keep(source, { key: 'prefs', only: ['colour'] }))
-console.log([state.theme, typeof keepForm, storeTests(memoryStore).length > 0].join(' '))
-`
-
-/** A git repository of the project's files as they are now, committed or not. */
-function snapshot(folder) {
-  for (const file of run(project, 'git', 'ls-files', '--cached', '--others', '--exclude-standard').trim().split('\n')) {
-    if (existsSync(join(project, file))) cpSync(join(project, file), join(folder, file))
-  }
-  run(folder, 'git', 'init')
-  run(folder, 'git', 'add', '.')
-  run(
-    folder,
-    'git',
-    '-c',
-    'user.name=test',
-    '-c',
-    'user.email=test@example.invalid',
-    '-c',
-    'commit.gpgsign=false',
-    'commit',
-    '-m',
-    'Snapshot',
-  )
+async function expectKept(page, url) {
+  await page.goto(url)
+  await page.locator('input').pressSequentially('text')
+  await page.reload()
+  await expect(page.locator('input')).toHaveValue('text')
 }
 
-for (const [from, prepare] of Object.entries({
-  'npm pack'(source) {
-    run(source, 'npm', 'ci', '--ignore-scripts')
-    run(source, 'npm', 'pack')
-    return join(
-      source,
-      readdirSync(source).find((name) => name.endsWith('.tgz')),
-    )
-  },
-  'a git URL': (source) => `git+${pathToFileURL(source)}`,
-})) {
-  test(`installed from ${from}, it runs in Node with types, and from a script tag`, async ({ page }) => {
-    test.setTimeout(240_000)
-    const folder = mkdtempSync(join(tmpdir(), 'keepstate-'))
-    const [source, app] = ['source', 'app'].map((name) => join(folder, name))
-    const site = await startSite({ modules: join(app, 'node_modules') })
-    try {
-      snapshot(source)
-      mkdirSync(app)
-      writeFileSync(join(app, 'package.json'), '{"type":"module","private":true}')
-      run(app, 'npm', 'install', '--no-audit', '--no-fund', prepare(source))
-      writeFileSync(join(app, 'program.ts'), PROGRAM)
-      run(
-        app,
-        process.execPath,
-        join(project, 'node_modules/typescript/bin/tsc'),
-        '--strict',
-        '--module',
-        'nodenext',
-        '--target',
-        'es2022',
-        'program.ts',
-      )
-      expect(run(app, process.execPath, 'program.js')).toBe('dark function true\n')
+// Each is installed and built on one Node, and its Node programs then run on both.
+for (const [origin, major] of [
+  ['the tarball', 20],
+  ['a git URL', 24],
+]) {
+  test.describe(`installed from ${origin} on Node ${major}`, () => {
+    let folder, app, site
 
-      site.route(
-        '/',
-        `<form id="form"><input name="a"></form><script src="/modules/keepstate/dist/keepstate.global.js"></script><script>keepstate.keepForm('#form')</script>`,
-      )
-      await page.goto(site.origin)
-      await page.locator('input').pressSequentially('text')
-      await page.reload()
-      await expect(page.locator('input')).toHaveValue('text')
-    } finally {
-      site.close()
+    test.beforeAll(async () => {
+      test.setTimeout(300_000)
+      folder = mkdtempSync(join(tmpdir(), 'keepstate-'))
+      app = { cwd: join(folder, 'app'), node: await findNode(major) }
+      mkdirSync(join(folder, 'source'))
+      await install(app, await ORIGINS[origin](join(folder, 'source')))
+      site = await startSite({ modules: join(app.cwd, 'node_modules'), app: app.cwd })
+    })
+
+    test.afterAll(() => {
+      site?.close()
       rmSync(folder, { recursive: true, force: true })
+    })
+
+    test('a typed program keeps a settings file on Node 20 and 24, with no peer installed', async () => {
+      const flags = ['--strict', '--module', 'nodenext', '--target', 'es2022']
+      await run(app, app.node, tool('node_modules/typescript/bin/tsc'), ...flags, 'settings.ts')
+      expect(await run(app, await findNode(20), 'settings.js')).toBe('1\n')
+      expect(await run(app, await findNode(24), 'settings.js')).toBe('2\n')
+    })
+
+    test('a page with a script tag keeps its form', ({ page }) => expectKept(page, `${site.origin}/app/plain.html`))
+
+    test('Vite builds a React Hook Form app and a Vue app with a layout, with no warning', async ({ page }) => {
+      addPeers(app)
+      expect(await run(app, app.node, tool('tests/node_modules/vite/bin/vite.js'), 'build')).toBe('')
+      await expectKept(page, `${site.origin}/app/dist/hook-form.html`)
+
+      await page.goto(`${site.origin}/app/dist/layout.html`)
+      await expect(page.locator('.dv-tab')).toHaveText(['Files'])
+      await page.getByText('Add').click()
+      await expect(page.locator('output')).toHaveText('saved')
+      await page.reload()
+      await expect(page.locator('.dv-tab')).toHaveText(['Files', 'Search'])
+    })
+
+    for (const serving of [20, 24]) {
+      test(`two browsers stay in step through the command on Node ${serving}`, async ({ browser }) => {
+        addPeers(app)
+        const words = ['node_modules/.bin/keepstate', 'serve', '--port', '0', '--db', `node-${serving}.db`]
+        const server = spawn(await findNode(serving), words, { cwd: app.cwd, stdio: ['ignore', 'pipe', 'inherit'] })
+        const pages = [await browser.newPage(), await browser.newPage()]
+        try {
+          const [url] = /http:\S+/.exec(await once(server.stdout, 'data'))
+          for (const page of pages) await page.goto(`${site.origin}/app/plain.html?server=${url}`)
+          await pages[0].locator('input').pressSequentially('from the laptop')
+          await expect(pages[1].locator('input')).toHaveValue('from the laptop', { timeout: 15_000 })
+        } finally {
+          server.kill('SIGKILL')
+          for (const page of pages) await page.close()
+        }
+      })
     }
   })
 }

@@ -1,8 +1,5 @@
-// What an import costs an app: bundled and minified by esbuild, then gzipped. Chunks that load on demand
-// (the sanitiser, and the codec for rich values in the fallback) are left out, as are the frameworks.
-import { gzipSync } from 'node:zlib'
-import { build } from 'esbuild'
-import { ENTRIES, PEERS } from '../support/entries.js'
+// Holds each import to its budget, in bytes.
+import { exported, sizeOf } from '../support/size.js'
 
 // `limit` fails the check. Where it is above `target`, the target is not met, and the limit stops growth.
 // A row with `from` and no `name` is everything that the entry exports. `over` is what it wraps from the root,
@@ -21,29 +18,6 @@ const BUDGETS = [
     target: 2000,
   },
 ]
-
-const exported = (names, from = 'keepstate') => `export ${names ? `{ ${names} }` : '*'} from '${from}'\n`
-
-async function sizeOf(contents) {
-  const { outputFiles } = await build({
-    stdin: { contents, resolveDir: import.meta.dirname },
-    alias: ENTRIES,
-    external: PEERS,
-    format: 'esm',
-    target: 'es2022',
-    bundle: true,
-    minify: true,
-    write: false,
-    plugins: [
-      {
-        name: 'on-demand',
-        setup: ({ onResolve }) =>
-          onResolve({ filter: /./ }, ({ kind }) => (kind === 'dynamic-import' ? { external: true } : undefined)),
-      },
-    ],
-  })
-  return gzipSync(outputFiles[0].contents, { level: 9 }).length
-}
 
 for (const { name, from, over, layouts, target, limit = target } of BUDGETS) {
   const wrapped = (over ? exported(over) : '') + (layouts ? exported(layouts, 'keepstate/layouts') : '')

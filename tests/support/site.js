@@ -5,7 +5,7 @@ import { extname, join } from 'node:path'
 import { text } from 'node:stream/consumers'
 import { BUNDLES } from './bundle.js'
 
-const TYPES = { '.js': 'text/javascript', '.css': 'text/css' }
+const TYPES = { '.js': 'text/javascript', '.css': 'text/css', '.html': 'text/html' }
 const FOLDERS = {
   bundles: BUNDLES,
   modules: join(import.meta.dirname, '../node_modules'),

@@ -3,7 +3,7 @@ import { KeepError } from '../../core/errors.js'
 import type { Control, ControlKind } from './controls.js'
 import { attribute, contains, findAll, isForm, treeOf } from './dom.js'
 import { secretOf } from './secrets.js'
-import type { Adapter, AnyAdapter, FieldFilter, FieldOptions, FieldReason } from './types.js'
+import type { Adapter, FieldFilter, FieldOptions, FieldReason } from './types.js'
 
 export interface Scanned extends Control {
   reason: FieldReason
@@ -20,13 +20,13 @@ export interface Scan {
 export type SecretMemory = Map<string, FieldReason>
 
 const everSecret = new WeakMap<Element, FieldReason>()
-const registered = new Set<AnyAdapter>()
+const registered = new Set<object>()
 
 /**
  * Adds an adapter to every form, ahead of calling `keepForm`. Returns a function that takes it away.
  *
  * @example
- * registerAdapter({ selector: 'star-rating', get: (el) => el.stars, set: (el, stars) => { el.stars = stars }, events: ['rate'] })
+ * registerAdapter<HTMLElement & { stars: number }, number>({ selector: 'star-rating', get: (el) => el.stars, set: (el, stars) => { el.stars = stars }, events: ['rate'] })
  */
 export function registerAdapter<Control extends Element = HTMLElement, Value = unknown>(
   adapter: Adapter<Control, Value>,

@@ -29,7 +29,10 @@ export interface Adapter<Control extends Element = HTMLElement, Value = unknown>
 }
 
 /** An adapter for any element and value. */
-export type AnyAdapter = Omit<Adapter<never, never>, 'get'> & { get(element: never, event?: CustomEvent): unknown }
+export interface AnyAdapter extends Omit<Adapter, 'events'> {
+  // By way of a method, whose parameters may be narrower in the adapter that is given.
+  events?: readonly string[] | { subscribe(element: HTMLElement, changed: () => void): unknown }['subscribe']
+}
 
 /** A CSS selector, which a field or one of its ancestors must match, or a test. */
 export type FieldFilter = string | ((element: HTMLElement, name: string) => unknown)
