@@ -1,4 +1,4 @@
-// Lint, format, types, package shape and size. The build has already type-checked the source.
+// Lint, format, types, docs, package shape and size. The build has already type-checked the source.
 import { execSync } from 'node:child_process'
 import { mkdirSync, readdirSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
@@ -15,6 +15,7 @@ run('oxlint --deny-warnings')
 run('prettier --check --log-level warn .')
 run('node node_modules/typescript/bin/tsc --project tests/types')
 run('node node_modules/typescript/bin/tsc --project tests/types/without-node.json')
+run('node tests/checks/examples.js')
 rmSync(packed, { recursive: true, force: true })
 mkdirSync(packed, { recursive: true })
 run('npm pack --silent --ignore-scripts --pack-destination tests/.cache/packed')
