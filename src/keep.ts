@@ -8,7 +8,7 @@ import { later } from './core/timers.js'
 import type { Keeper, KeepOptions, Source } from './core/types.js'
 import { ABSENT } from './core/values.js'
 import { announce, engines, enginesOf, join, rememberTab, tabId } from './page/tabs.js'
-import { type Restorable, type RestorableState, toSource } from './sources/restorable.js'
+import { type Restorable, type RestorableState, toSource } from './core/restorable.js'
 import { indexedDbStore } from './stores/indexed-db.js'
 
 const sweptStores = new WeakSet<Store>()

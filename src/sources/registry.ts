@@ -3,7 +3,7 @@ import { KeepError } from '../core/errors.js'
 import { quietly, run, type Steps, wait } from '../core/steps.js'
 import type { Awaitable, Changed, Path, Source } from '../core/types.js'
 import { define, type Plain } from '../core/values.js'
-import { type Restorable, toSource } from './restorable.js'
+import { type Restorable, toSource } from '../core/restorable.js'
 
 /** A value with a getter and a setter. Either may be asynchronous. */
 export interface Part<Value = unknown> {

@@ -1,51 +1,63 @@
-// Objects that list, capture and set their own state.
-import { run, type Steps, wait } from '../core/steps.js'
-import type { Source } from '../core/types.js'
+import { watchers } from '../core/restorable.js'
 
-/** Anything with these three is a source. If it has `on` and `off`, its `stateChanged` event saves it. */
-export interface Restorable {
-  readonly restorableState: readonly string[]
-  captureState(): unknown
-  setState(state: never): unknown
-  on?(event: 'stateChanged', listener: () => void): unknown
-  off?(event: 'stateChanged', listener: () => void): unknown
+type Class = abstract new (...input: never[]) => object
+
+/** What the mixin adds. The state is those of the object's own properties that it lists. */
+export declare class RestorableMembers {
+  /** The properties to keep. A subclass adds to `super.restorableState`. */
+  get restorableState(): readonly (keyof this & string)[]
+  captureState(): Partial<this>
+  /** Applies the listed properties of a state through `changeState`, and then tells the keepers. */
+  setState(state: Partial<this>): Promise<void>
+  /** Assigns the properties. A subclass calls it through `super`, and acts on its own. */
+  changeState(state: Partial<this>): void | Promise<void>
 }
 
-export type RestorableState<Thing extends Restorable> = Awaited<ReturnType<Thing['captureState']>>
+/**
+ * Gives a class `restorableState`, `captureState()` and `setState()`, which make its objects sources.
+ *
+ * @example
+ * class Lamp extends restorable(Device) {
+ *   power = false
+ *   get restorableState() { return [...super.restorableState, 'power' as const] }
+ *   async changeState(state: Partial<this>) {
+ *     await super.changeState(state)
+ *     if (state.power !== undefined) await this.send(state.power)
+ *   }
+ * }
+ * keep(new Lamp(), { key: 'lamp' })
+ */
+export function restorable(): typeof RestorableMembers
+export function restorable<Base extends Class>(base: Base): Base & Mixed
+export function restorable(base: Class = class {}): unknown {
+  // A class that is restorable already keeps its keys and its `changeState`.
+  if ('restorableState' in base.prototype) return base
 
-/** Who is to hear when `setState` of the mixin has finished. */
-export const watchers = new WeakMap<object, Set<() => void>>()
+  return class extends (base as new () => Record<string, unknown>) {
+    get restorableState(): readonly string[] {
+      return []
+    }
 
-function* capture(thing: Restorable): Steps<object> {
-  const state: Record<string, unknown> = { ...((yield* wait(thing.captureState())) as object) }
-  // The `captureState` of abstract-things 0.9 gives `undefined` for each key, though `getState` has the value.
-  for (const key in state)
-    if (state[key] === undefined)
-      state[key] = (thing as { getState?(key: string): unknown }).getState?.(key) ?? undefined
-  return state
-}
+    captureState(): object {
+      return Object.fromEntries(this.restorableState.map((key) => [key, this[key]]))
+    }
 
-/** Leaves a source as it is. */
-export function toSource(given: Source<unknown> | Restorable): Source<unknown> {
-  const thing = given as Restorable
-  if (!thing?.captureState || !thing.setState) return given as Source<unknown>
-  return {
-    parts: true,
-    whole: true,
-    capture: () => run(capture(thing)),
-    // What is saved may have keys that the object does not list today, and it must not be given those.
-    restore: (state) =>
-      thing.setState(
-        Object.fromEntries(Object.entries(state!).filter(([key]) => thing.restorableState.includes(key))) as never,
-      ),
-
-    watch(changed) {
-      watchers.set(thing, (watchers.get(thing) ?? new Set<() => void>()).add(changed))
-      thing.on?.('stateChanged', changed)
-      return () => {
-        watchers.get(thing)!.delete(changed)
-        thing.off?.('stateChanged', changed)
+    async setState(state: object): Promise<void> {
+      try {
+        await this.changeState(
+          Object.fromEntries(Object.entries(state).filter(([key]) => this.restorableState.includes(key))),
+        )
+      } finally {
+        watchers.get(this)?.forEach((changed) => changed())
       }
-    },
+    }
+
+    changeState(state: object): void | Promise<void> {
+      Object.assign(this, state)
+    }
   }
 }
+
+// TypeScript merges constructors in this way only if the parameters are written so.
+// oxlint-disable-next-line typescript/no-explicit-any
+type Mixed = new (...input: any[]) => RestorableMembers

@@ -277,7 +277,8 @@ describe('sync', () => {
     await app.link.ready
     app.state = { ...BLANK, title: 'last' }
     await app[handle].destroy()
-    await pass(0)
+    // Only the link's own promise waits for the remote.
+    if (handle === 'keeper') await pass(0)
     expect([remote.values(), app.link.status.phase]).toEqual([{ title: 'last' }, 'destroyed'])
   })
 

@@ -5,11 +5,12 @@ import type { Slot } from '../../core/slots.js'
 import { createObservable } from '../../core/status.js'
 import { quietly } from '../../core/steps.js'
 import { documentKey } from '../../core/store.js'
-import { later, retryDelay, type Timer } from '../../core/timers.js'
+import { later, type Timer } from '../../core/timers.js'
 import type { Keeper } from '../../core/types.js'
+import { withLock } from '../../page/locks.js'
 import { announceStart } from '../../page/tabs.js'
 import { controls } from './controls.js'
-import { retryAfter } from './request.js'
+import { backoff, retryAfter } from './request.js'
 import { createPending } from './pending.js'
 import { createRound, ruleFor } from './round.js'
 import { createTriggers } from './triggers.js'
@@ -106,14 +107,10 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
   }
 
   function enqueue(asked?: { force?: boolean | undefined }): Promise<SaveResult> {
-    const locks = globalThis.document && navigator.locks
     const abortsBefore = aborts
-    const attempt = (): Promise<SaveResult> => save(abortsBefore, asked)
     queued++
     const result = queue.then(() =>
-      locks
-        ? locks.request(`keepstate-autosave${documentKey(context.host.document)}`, attempt).catch(attempt)
-        : attempt(),
+      withLock(`keepstate-autosave${documentKey(context.host.document)}`, () => save(abortsBefore, asked)),
     )
     queue = result.then(() => {
       queued--
@@ -186,10 +183,7 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
       pausedUntil = Infinity
       keepDue()
     } else if (code === 'unreachable') {
-      notBefore = Math.max(
-        notBefore,
-        Date.now() + Math.max(retryAfter(failure), retryDelay(failures, retry.delay ?? 1000, retry.maxDelay ?? 30_000)),
-      )
+      notBefore = Math.max(notBefore, Date.now() + backoff(failure, failures, retry))
       if (failures++ < (retry.limit ?? Infinity)) keepDue()
       else failures = 0
     }

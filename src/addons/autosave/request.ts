@@ -1,5 +1,6 @@
 // A request, and what its failure means for the next one.
 import { KeepError } from '../../core/errors.js'
+import { retryDelay } from '../../core/timers.js'
 
 interface Answer {
   ok?: unknown
@@ -44,3 +45,7 @@ export function retryAfter({ cause }: KeepError): number {
   const text = answerOf(cause)?.headers?.get?.('retry-after') ?? ''
   return (isNaN(+text) ? Date.parse(text) - Date.now() : +text * 1000) || 0
 }
+
+/** How long to wait before a request that has failed is made again, in milliseconds. */
+export const backoff = (failure: KeepError, failures: number, { delay = 1000, maxDelay = 30_000 }): number =>
+  Math.max(retryAfter(failure), retryDelay(failures, delay, maxDelay))

@@ -1,5 +1,6 @@
 // Which tab talks to the remote for a document: the one that the person last looked at or typed in, since a browser
 // slows down the others. Without Web Locks every tab talks, which costs requests and loses nothing.
+import { withLock } from '../../page/locks.js'
 
 export interface Lead {
   isOurs(): boolean
@@ -73,10 +74,7 @@ export function inTurn<Result>(
   work: () => Promise<Result>,
 ): Promise<Result> {
   const byName = queues.get(store) ?? new Map<string, Promise<unknown>>()
-  const locks = isShared && globalThis.document && navigator.locks
-  // The work never rejects, so a rejection means that locks are denied.
-  const locked = (): Promise<Result> => (locks ? (locks.request(name, work).catch(work) as Promise<Result>) : work())
-  const result = (byName.get(name) ?? Promise.resolve()).then(locked)
+  const result = (byName.get(name) ?? Promise.resolve()).then(() => (isShared ? withLock(name, work) : work()))
   queues.set(store, byName.set(name, result))
   result.then(() => byName.get(name) === result && byName.delete(name))
   return result

@@ -1,7 +1,6 @@
 // What a failed round means for the next one. The policy is that of autosave.
 import type { KeepError } from '../../core/errors.js'
-import { retryDelay } from '../../core/timers.js'
-import { retryAfter } from '../autosave/request.js'
+import { backoff, retryAfter } from '../autosave/request.js'
 import type { SyncOptions } from './types.js'
 
 /** How many rounds may lose to other writers before that is worth reporting. */
@@ -21,11 +20,7 @@ export interface Setbacks {
   wait(): number
 }
 
-export function createSetbacks({
-  limit = Infinity,
-  delay = 1000,
-  maxDelay = 30_000,
-}: SyncOptions<unknown>['retry'] = {}): Setbacks {
+export function createSetbacks(retry: SyncOptions<unknown>['retry'] = {}): Setbacks {
   let failures = 0
   let notBefore = 0
   const setbacks: Setbacks = {
@@ -38,8 +33,8 @@ export function createSetbacks({
       setbacks.error = code === 'cancelled' || (code === 'clash' && failures < PATIENCE) ? undefined : failure
       setbacks.isLockedOut = code === 'unauthorized'
       if (!['unreachable', 'unavailable', 'quota', 'clash'].includes(code)) return setbacks.isLockedOut
-      notBefore = performance.now() + Math.max(retryAfter(failure), retryDelay(failures, delay, maxDelay))
-      return failures++ < limit
+      notBefore = performance.now() + backoff(failure, failures, retry)
+      return failures++ < (retry.limit ?? Infinity)
     },
 
     pass() {

@@ -62,6 +62,7 @@ export function sync(keeper: Keeper<unknown>, remote: Remote, options: SyncOptio
   let wasRead = false
   let isPaused = false
   let isStopped = false
+  let ending = Promise.resolve()
   let alarm: Timer | undefined
   let look: Timer | undefined
   let unwatch: (() => void) | undefined
@@ -208,12 +209,13 @@ export function sync(keeper: Keeper<unknown>, remote: Remote, options: SyncOptio
   }
 
   /** A form that is left just after typing must still reach the other devices. */
-  function destroy(): void {
-    if (signal.aborted) return
+  function destroy(): Promise<void> {
+    if (signal.aborted) return ending
     const isWanted = !isManual && !isHeld() && isOnline()
     end()
-    if (isWanted) queueMicrotask(() => lastRound().then(stop, stop))
+    if (isWanted) ending = ending.then(lastRound).then(stop, stop)
     else stop()
+    return ending
   }
 
   async function lastRound(): Promise<void> {

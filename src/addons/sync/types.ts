@@ -34,6 +34,6 @@ export interface Link {
   /** Holds back automatic rounds until `resume()`. */
   pause(): void
   resume(): void
-  /** Stops syncing, after one last round for what is unsent. */
-  destroy(): void
+  /** Stops syncing, after one last round for what is unsent. Resolves when that has ended, well or badly. */
+  destroy(): Promise<void>
 }
