@@ -17,6 +17,8 @@ export interface Overlay {
   edit(slot: Slot, value: unknown, endsConflict?: boolean): StoredEntry
   /** Queues the removal of entries, and leaves the screen as it is. */
   withdraw(entries: StoredEntry[]): StoredEntry
+  /** Moves the baseline of one slot, and leaves its edits alone. */
+  moveBase(change: Pick<Change, 'slot' | 'value'>): void
   /** Moves the baseline: entries that it contains are withdrawn, and our later edits now build on it. */
   rebase(changes: Change[]): void
   /** Chooses what each slot shows next, with `preferred` entries winning, and says what that changes. */
@@ -68,6 +70,17 @@ export function createOverlay(
     return ledger.add(undefined, entries)
   }
 
+  function moveBase({ slot, value }: Pick<Change, 'slot' | 'value'>): void {
+    slot.base = value
+    // Anything but "the baseline is shown" has the next restore look at the slot.
+    slot.shown ??= COVERED
+    // A copy of the old baseline, stored for `whole`, would hide the new one.
+    ledger.add(
+      undefined,
+      slot.entries.filter(({ untouched }) => untouched),
+    )
+  }
+
   /** Drops entries that are gone, and slots that then hold nothing. Returns whether this one is left. */
   function prune(slot: Slot): unknown {
     slot.entries = slot.entries.filter((entry) => ledger.live.has(entry))
@@ -80,6 +93,7 @@ export function createOverlay(
     admitted,
     edit,
     withdraw,
+    moveBase,
 
     admit(entry, isLate) {
       if (isLate) late.add(entry)
@@ -89,11 +103,7 @@ export function createOverlay(
 
     rebase(changes) {
       const moved = new Set(changes.map(({ slot }) => slot))
-      for (const { slot, value } of changes) {
-        slot.base = value
-        // Anything but "the baseline is shown" has the next restore look at the slot.
-        slot.shown ??= COVERED
-      }
+      changes.forEach(moveBase)
       for (const slot of slotsIn(root)) {
         const value = intended(slot)
         const agreeing = slot.entries.filter((entry) => ledger.live.has(entry) && equal(valueOf(entry), value))

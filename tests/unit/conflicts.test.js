@@ -168,3 +168,10 @@ test('through any edits, delays, failures and reloads, each edit is shown, in a 
     { seed: 2, numRuns: 400 },
   )
 })
+
+test('with whole, a new baseline replaces a value that was stored without being edited', async () => {
+  const app = openApp({ a: 0, b: 0 }, { store: faultyStore(), whole: true })
+  await app.edit({ a: 1 })
+  await app.keeper.rebase({ a: 0, b: 5 })
+  expect([app.state, app.keeper.status.conflicts]).toEqual([{ a: 1, b: 5 }, []])
+})

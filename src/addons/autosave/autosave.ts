@@ -45,8 +45,8 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
     minGap = 0,
     debug,
     isOnline = () => globalThis.navigator?.onLine !== false,
+    onError = context.problems.tell,
   } = options
-  const { onError = context.problems.tell } = options
   const log = debug === true ? console.debug.bind(console, 'keepstate:') : debug || undefined
   const ended = new AbortController()
   const { signal } = ended
@@ -126,10 +126,10 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
     let started = 0
     try {
       // Another tab may have sent all of this while we waited for the lock.
-      await Promise.race([
-        quietly(loader.load()).catch(() => {}),
-        new Promise<void>((resolve) => later(resolve, READ_PATIENCE)),
-      ])
+      await new Promise<void>((resolve) => {
+        quietly(loader.load()).then(resolve, resolve)
+        later(resolve, READ_PATIENCE)
+      })
       if (signal.aborted || aborts > abortsBefore) throw new KeepError('cancelled', 'the save was aborted')
       if (!asked && pausedUntil > Date.now()) return { ok: true, sent: false }
       await quietly(mirror.look())
@@ -156,7 +156,10 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
         if (error?.code === 'unauthorized') pausedUntil = 0
         log?.('saved', reply)
       }
-      if (slots.length || !hasUnsent()) [error, failures] = [undefined, 0]
+      if (slots.length || !hasUnsent()) {
+        error = undefined
+        failures = 0
+      }
       if (slots.length < wanted.length)
         return { ok: false, error: new KeepError('cancelled', 'a conflict is not resolved') }
       return { ok: true, sent: slots.length > 0, reply }

@@ -1,7 +1,7 @@
 // What the server does not have yet. The draft is the outbox: an entry leaves it only when accepted.
 import type { Observer } from '../../core/context.js'
 import type { Engine } from '../../core/keeper.js'
-import { COVERED } from '../../core/merge.js'
+import type { NewEntry } from '../../core/ledger.js'
 import { createShape } from '../../core/shape.js'
 import { type Change, createSlot, intended, type Slot, slotAt, slotsIn, valueOf } from '../../core/slots.js'
 import { quietly } from '../../core/steps.js'
@@ -27,7 +27,7 @@ export interface Pending extends Observer {
 
 export function createPending({ context, keeper, mirror, change }: Engine, options: AutosaveOptions<unknown>): Pending {
   const { ledger, overlay, shape, host } = context
-  const { root } = overlay
+  const { root, moveBase } = overlay
   const { version = 0, tabs } = context.options
   const startedAt = Date.now()
   const candidates = new Set<Slot>()
@@ -37,7 +37,6 @@ export function createPending({ context, keeper, mirror, change }: Engine, optio
   const noted = new WeakSet<StoredEntry>()
 
   const { keeps } = createShape(options, context.source)
-  const isOurs = ({ path }: Slot): boolean => keeps(path)
   const isInConflict = ({ path }: Slot): boolean =>
     keeper.status.conflicts.some((conflict) => equal(conflict.path, path))
 
@@ -51,23 +50,13 @@ export function createPending({ context, keeper, mirror, change }: Engine, optio
     const { path, base } = slot
     const entry = editIn(slot)
     if (inDoubt.has(slot)) return true
-    if (!entry || !isOurs(slot)) return false
+    if (!entry || !keeps(path)) return false
     // Another page may have sent something else since, with no reply, so its edits go out regardless.
     if (equal(valueOf(entry), base)) return !ledger.isOwn(entry)
     return (
       base === ABSENT ||
       !!entry.removed ||
       !options.equals?.(shape.release(base, path), shape.release(valueOf(entry), path), path)
-    )
-  }
-
-  function moveBase({ slot, value }: Pick<Change, 'slot' | 'value'>): void {
-    slot.base = value
-    slot.shown ??= COVERED
-    // A copy of the old baseline, stored for `whole`, would hide the new one.
-    ledger.add(
-      undefined,
-      slot.entries.filter(({ untouched }) => untouched),
     )
   }
 
@@ -85,22 +74,18 @@ export function createPending({ context, keeper, mirror, change }: Engine, optio
     const earlier = [...ledger.live].filter((entry) => entry.accepted && slots.has(slotAt(root, entry.path)))
     ledger.add(undefined, earlier)
     for (const { path, base } of slots) {
-      const value = base === ABSENT ? ({ removed: true } as const) : { value: base }
-      noted.add(
-        ledger.add(
-          {
-            path,
-            ...value,
-            version,
-            tab: host.tab,
-            at: Date.now(),
-            base: [],
-            dropped: true,
-            accepted: true,
-          },
-          [],
-        ),
-      )
+      const receipt: NewEntry = {
+        path,
+        version,
+        tab: host.tab,
+        at: Date.now(),
+        base: [],
+        dropped: true,
+        accepted: true,
+      }
+      if (base === ABSENT) receipt.removed = true
+      else receipt.value = base
+      noted.add(ledger.add(receipt, []))
     }
   }
 
@@ -134,7 +119,7 @@ export function createPending({ context, keeper, mirror, change }: Engine, optio
     slots: () => [...candidates].filter(isPending),
     keeps,
     isSendable: (slot) => overruled.has(slot) || !isInConflict(slot),
-    all: () => slotsIn(root).filter((slot) => isOurs(slot) && (intended(slot) !== ABSENT || isPending(slot))),
+    all: () => slotsIn(root).filter((slot) => keeps(slot.path) && (intended(slot) !== ABSENT || isPending(slot))),
     // After an abort or the keeper's end a sign-out may have erased the document, so nothing more is written
     // to it. And the server has the values whether or not the store can be told, which it reports by itself.
     accept: (sent, returned, signal) =>
@@ -157,7 +142,7 @@ export function createPending({ context, keeper, mirror, change }: Engine, optio
         if (!entry || ledger.isOwn(entry)) continue
         // The page that made this entry may have sent it, or be about to.
         slot.sent = fingerprint(valueOf(entry))
-        if (isOurs(slot)) inDoubt.add(slot)
+        if (keeps(slot.path)) inDoubt.add(slot)
       }
     },
 

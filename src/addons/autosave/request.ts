@@ -17,10 +17,10 @@ const answerOf = (cause: unknown): Answer | undefined =>
 export async function request(call: () => unknown, signal: AbortSignal): Promise<unknown> {
   try {
     signal.throwIfAborted()
-    const reply = await Promise.race([
-      new Promise((_, reject) => signal.addEventListener('abort', () => reject(signal.reason))),
-      call(),
-    ])
+    const reply = await new Promise((resolve, reject) => {
+      signal.addEventListener('abort', () => reject(signal.reason))
+      Promise.resolve(call()).then(resolve, reject)
+    })
     if ((reply as Answer | undefined)?.ok === false) throw reply
     return reply
   } catch (cause) {
