@@ -9,7 +9,7 @@ import { ABSENT, equal, type Plain } from '../../core/values.js'
 import { createKeeper } from '../../keep.js'
 import { watchCaret } from './caret.js'
 import { fill, type FillOptions } from './fill.js'
-import { afterListeners, type Form, type FormEvent, toPath } from './form.js'
+import { afterListeners, fieldAt, type Form, type FormEvent, toPath } from './form.js'
 import { createSecrets } from './secrets.js'
 import { watchSubmits } from './submits.js'
 
@@ -160,7 +160,8 @@ export function keepHookForm(form: Form, options: KeepOptions<unknown> & SourceO
   }
 
   const detach = (): void => detached.abort()
-  const engine = createKeeper({ capture, restore, watch }, { ...options, exclude: secrets.exclude })
+  const source = { capture, restore, watch, inputOf: (name: string): unknown => fieldAt(form, name)?.ref }
+  const engine = createKeeper(source, { ...options, exclude: secrets.exclude })
   const { context, keeper } = engine
   const { overlay, shape } = context
   secrets.scan()

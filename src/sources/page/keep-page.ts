@@ -8,7 +8,7 @@ import { member } from '../form/dom.js'
 import { findRoot, formIdentity, pageIdentity } from '../form/identity.js'
 import { keeperLinks } from '../form/links.js'
 import { checkFieldOptions, hasNoControls, isSecret } from '../form/scan.js'
-import { createFormSource } from '../form/source.js'
+import { createFormSource, type FormSource } from '../form/source.js'
 import type { FieldFilter, FormOptions, FormValues } from '../form/types.js'
 import { focusWidget } from './focus.js'
 import type { PageKeeper, PageOptions } from './types.js'
@@ -105,7 +105,8 @@ export function keepPage(target?: string | Element, options: PageOptions = {}): 
     },
   })
 
-  const source: Source<FormValues> = {
+  const source: Source<FormValues> & { form: FormSource } = {
+    form: controls,
     parts: true,
     indivisible: (path) => path.length > (path[0] === VIEW ? 1 : 0),
     isView: ([part]) => part === VIEW,
