@@ -190,6 +190,18 @@ test('what the schema or a codec rejects is reported once and stays, and the res
   expect([app.codes().sort(), leftIn(storage)]).toEqual([['damaged', 'invalid'], { age: 'old', site: 'no address' }])
 })
 
+test('an object that the schema rejects in part leaves no entry to fail on later loads', async () => {
+  const storage = persisted({ user: { name: 5, age: 1 }, theme: 'dark' })
+  const schema = z.object({
+    user: z.object({ name: z.string(), age: z.number() }).nullable(),
+    title: z.string().min(1),
+  })
+  const app = switchOver(storage, { user: null, theme: '', title: '' }, { schema }, { remove: true })
+  await app.importing
+  expect([app.saved(), app.codes(), app.keeper.status.error]).toEqual([{ theme: 'dark' }, ['invalid'], undefined])
+  expect(leftIn(storage)).toEqual({ user: { name: 5, age: 1 } })
+})
+
 test('a manual restore waits, and beforeSave sees what is imported', async () => {
   const on = { beforeSave: ({ a }) => ({ a }) }
   const app = switchOver(persisted({ a: 1, b: 1 }), { a: 0, b: 0 }, { restore: 'manual', on })
