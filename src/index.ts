@@ -34,7 +34,7 @@ export { registerAdapter } from './sources/form/scan.js'
 export { fillForm, readForm } from './sources/form/transfer.js'
 export type { Adapter, FieldInfo, FormKeeper, FormOptions, FormValues } from './sources/form/types.js'
 export type {
-  Changes,
+  PullResult,
   Push,
   PushResult,
   Remote,

@@ -1,15 +1,22 @@
 // Values as they travel to a remote.
 import { ABSENT, copy } from '../core/values.js'
 import type { Encoded } from '../protocol/remote.js'
-import { parse, stringify } from '../stores/rich-codec.js'
+import { checkBounds, parse, stringify } from '../stores/rich-codec.js'
 import { isJson } from '../stores/text.js'
 
-export const encode = (value: unknown): Encoded => (isJson({ value }) ? { value } : { rich: stringify(value) })
+/** `depth` is the length of the value's path. */
+export function encode(value: unknown, depth = 0): Encoded {
+  const encoded = isJson({ value }) ? { value } : { rich: stringify(value) }
+  checkBounds(value, { depth })
+  return encoded
+}
 
-export function decode(encoded: Encoded): unknown {
-  if (typeof encoded.rich === 'string') return parse(encoded.rich)
-  if ('value' in encoded) return encoded.value
-  throw new Error('it has no value')
+export function decode(encoded: Encoded, depth = 0): unknown {
+  const isRich = typeof encoded.rich === 'string'
+  if (!isRich && !('value' in encoded)) throw new Error('it has no value')
+  const value = isRich ? parse(encoded.rich!) : encoded.value
+  checkBounds(value, { depth })
+  return value
 }
 
 export function hasFiles(value: unknown): boolean {

@@ -1,13 +1,4 @@
-import {
-  type DocumentId,
-  type Found,
-  isNewer,
-  isReadable,
-  isRecoverable,
-  LASTING,
-  type Store,
-  type StoredEntry,
-} from './store.js'
+import { type DocumentId, type Found, isNewer, isReadable, isRecoverable, LASTING, type Store } from './store.js'
 import { DAY } from './timers.js'
 
 /** When each entry ends. A document ends as one, `ttl` after its last edit; what was dropped, within a day. */
@@ -17,8 +8,7 @@ export function deadlines(found: Found[], ttl?: number): (entry: Found) => numbe
     if (isReadable(entry)) end = Math.max(end, entry.at + (ttl ?? entry.ttl ?? Infinity))
     else if (isNewer(entry)) end = Infinity
   }
-  return (entry) =>
-    Math.min(end || Infinity, isRecoverable(entry as StoredEntry) ? (entry as StoredEntry).at + DAY : Infinity)
+  return (entry) => Math.min(end || Infinity, isReadable(entry) && isRecoverable(entry) ? entry.at + DAY : Infinity)
 }
 
 /** Erases what has expired in documents that no keeper has open. */

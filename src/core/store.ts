@@ -92,24 +92,29 @@ export const LASTING = `${ASIDE}+`
 export const matches = ({ scope, key }: DocumentFilter, document: DocumentId): boolean =>
   (scope ?? document.scope) === document.scope && (key ?? document.key) === document.key
 
-const isListOf = (list: unknown, type: string): boolean =>
+export const isListOf = (list: unknown, type: string): boolean =>
   Array.isArray(list) && list.every((item) => typeof item === type)
 
 export function isReadable(found: Found): found is StoredEntry {
   const entry = found as StoredEntry
   return (
     entry.format === FORMAT &&
+    !!entry.id &&
     isListOf(entry.path, 'string') &&
     isListOf(entry.replaces, 'string') &&
     Array.isArray(entry.base) &&
-    isListOf([entry.at, entry.version], 'number') &&
+    isListOf(entry.origin ?? [], 'string') &&
+    [entry.at, entry.version, entry.ttl ?? 0].every(Number.isFinite) &&
     ('value' in entry || !!entry.removed)
   )
 }
 
+/** For a number that was read, and so may be anything. */
+export const exceeds = (found: unknown, ours: number): boolean => typeof found === 'number' && found > ours
+
 /** Whether an entry is from a later release of keepstate or of the app. */
 export const isNewer = (found: Found, version = Infinity): boolean =>
-  (found as StoredEntry).format > FORMAT || (found as StoredEntry).version > version
+  exceeds((found as StoredEntry).format, FORMAT) || exceeds((found as StoredEntry).version, version)
 
 export const isRemoval = ({ path }: StoredEntry): boolean => !path
 

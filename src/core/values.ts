@@ -103,6 +103,8 @@ export function copy(original: unknown, at: Path, visit: Visitor, copies?: WeakM
       else if (result instanceof Set) result.add(kept)
       else define(result, key as string, kept)
     }
+    // A gap at the end of an array has no key.
+    if (Array.isArray(value) && !(value.length - 1 in value)) (result as unknown[]).length = value.length
     return result
   })
 }

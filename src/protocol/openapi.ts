@@ -41,7 +41,7 @@ function describeSchemas(): Schema {
       { id: text(), path: listOf({ type: 'string' }), version: number(), base: listOf(number()) },
       { ...encoded, removed: flag('In place of value: the path is deleted.'), untouched: flag('It is no edit.') },
     ),
-    Changes: object(
+    PullResult: object(
       {
         revision: ref('Revision'),
         put: listOf(ref('Entry')),
@@ -85,7 +85,7 @@ export function describeProtocol(limits: Limits): Schema {
         'pull',
         'What has changed since a revision',
         about({}, { since: ref('Revision') }),
-        content(ref('Changes')),
+        content(ref('PullResult')),
       ),
       '/v1/push': post('push', 'Add and remove entries, if base is current', about(push), content(pushed)),
       '/v1/events': post(

@@ -26,7 +26,7 @@ export interface RemoteEntry extends Encoded {
 export type Revision = string | null
 
 /** What has happened to a document since some revision. */
-export interface Changes {
+export interface PullResult {
   revision: Revision
   /** Entries that were added since and are still there, oldest first. */
   put: RemoteEntry[]
@@ -104,7 +104,7 @@ export interface PullOptions {
  * for (const [name, check] of remoteTests(() => myRemote())) test(name, check)
  */
 export interface Remote {
-  pull(key: string, since: Revision, options?: PullOptions): Promise<Changes>
+  pull(key: string, since: Revision, options?: PullOptions): Promise<PullResult>
   /** Resolves to a revision only once that is durably committed. */
   push(key: string, push: Push, options?: { signal?: AbortSignal }): Promise<PushResult>
   /**

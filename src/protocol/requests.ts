@@ -1,4 +1,5 @@
 // Checks of what a client sends. Members that this release does not know are let through.
+import { isListOf } from '../core/store.js'
 import { FIXED_LIMITS } from './limits.js'
 import { overLimit, refusal } from './refusals.js'
 import type { Encoded, Push, RemoteEntry, RemoteSnapshot, RemoteVersion, Revision } from './remote.js'
@@ -8,9 +9,6 @@ export type Fields = Record<string, unknown>
 const KINDS: unknown[] = ['named', 'auto', 'backup']
 
 const isObject = (value: unknown): value is Fields => !!value && typeof value === 'object' && !Array.isArray(value)
-
-const isListOf = (value: unknown, type: 'string' | 'number'): boolean =>
-  Array.isArray(value) && value.every((each) => typeof each === type)
 
 const isEncoded = (value: unknown): value is Encoded & Fields =>
   isObject(value) && ('value' in value || typeof value.rich === 'string')
@@ -65,8 +63,11 @@ export function checkText(value: unknown, limit: 'key' | 'owner' | 'id' | 'name'
   return value
 }
 
-export const checkRevision = (value: unknown, field: string): Revision =>
-  value === null ? null : checkText(value, 'id', `${field}, unless it is null,`)
+/** Any text will do. A device that held one which is refused could never sync again, while an unknown one is lost. */
+export function checkRevision(value: unknown, field: string): Revision {
+  demand(value === null || typeof value === 'string', `${field}, unless it is null, must be a string`)
+  return value
+}
 
 function checkEntry(entry: unknown): RemoteEntry {
   demand(isObject(entry), 'an entry must be an object')
@@ -74,7 +75,10 @@ function checkEntry(entry: unknown): RemoteEntry {
   demand(isListOf(entry.path, 'string'), 'the path of an entry must be a list of strings')
   if ((entry.path as string[]).length > FIXED_LIMITS.nesting) throw overLimit('nesting', FIXED_LIMITS.nesting)
   demand(Number.isFinite(entry.version), 'the version of an entry must be a number')
-  demand(isListOf(entry.base, 'number'), 'the base of an entry must be a list of numbers')
+  demand(
+    Array.isArray(entry.base) && entry.base.every(Number.isFinite),
+    'the base of an entry must be a list of numbers',
+  )
   demand(entry.removed === true || isEncoded(entry), 'an entry must have value, rich or removed')
   return entry as unknown as RemoteEntry
 }

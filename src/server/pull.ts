@@ -1,4 +1,4 @@
-import type { Changes, Revision } from '../protocol/remote.js'
+import type { PullResult, Revision } from '../protocol/remote.js'
 import {
   type Database,
   type Escaped,
@@ -26,7 +26,7 @@ interface PushRow {
   removed: string | null
 }
 
-type Outline = Omit<Changes, 'put'>
+type Outline = Omit<PullResult, 'put'>
 
 /** Entries are stored as JSON, and go out without being parsed. */
 const toJson = (outline: Outline, entries: { body: string }[] = []): string =>

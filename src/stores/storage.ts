@@ -6,7 +6,7 @@ import { createLane, run, type Steps, wait } from '../core/steps.js'
 import { documentKey, type DocumentId, type Found, matches, type Store, type StoredEntry } from '../core/store.js'
 import { pathKey } from '../core/paths.js'
 import type { Awaitable } from '../core/types.js'
-import { fingerprint } from '../core/values.js'
+import { equal, fingerprint } from '../core/values.js'
 import * as rich from './rich-codec.js'
 import { fromText, toText } from './text.js'
 import { PREFIX } from './web-items.js'
@@ -40,7 +40,10 @@ function parseList(line: string): unknown[] | undefined {
 const damagedId = (line: string): string => `damaged${fingerprint(line)}`
 
 /** The id is first on its line, so that it can be read without the entry. */
-const idOf = (line: string): string => /^\{"id":"([^"\\]*)"/.exec(line)?.[1] ?? damagedId(line)
+function idOf(line: string): string {
+  const quoted = /^\{"id":("[^"\\]*(?:\\.[^"\\]*)*")/.exec(line)?.[1]
+  return (quoted && (parseList(`[${quoted}]`)?.[0] as string | undefined)) ?? damagedId(line)
+}
 
 const toLine = (entry: StoredEntry): string => toText(Object.assign({ id: entry.id }, entry), rich)
 
@@ -59,8 +62,9 @@ function createStore(storage: KeyValueStorage, prefix: string): Store {
 
   function* changeList(name: string, add: string[], remove: string[]): Steps<string[]> {
     const before = yield* getLines(name)
-    const after = [...new Set([...before, ...add])].filter((line) => !remove.includes(line))
-    if (after.length !== before.length) yield* setLines(name, after)
+    const gone = new Set(remove)
+    const after = [...new Set([...before, ...add])].filter((line) => !gone.has(line))
+    if (!equal(after, before)) yield* setLines(name, after)
     return after
   }
 
@@ -81,7 +85,7 @@ function createStore(storage: KeyValueStorage, prefix: string): Store {
   function* read(document: DocumentId): Steps<Found[]> {
     const index = directory + documentKey(document)
     const found: Found[] = []
-    for (const path of yield* getLines(index)) {
+    for (const path of new Set(yield* getLines(index))) {
       if (!parseList(path)) found.push({ id: damagedId(path) })
       for (const line of yield* getLines(index + path)) found.push(fromText(idOf(line), line, rich))
     }
@@ -93,14 +97,17 @@ function createStore(storage: KeyValueStorage, prefix: string): Store {
     const { document, put, remove } = work
     const index = directory + documentKey(document)
     const added = new Map<string, string[]>()
-    for (const entry of put) added.set(pathKey(entry.path), [...(added.get(pathKey(entry.path)) ?? []), toLine(entry)])
-    const listed = yield* getLines(index)
+    for (const entry of put) {
+      const [path, line] = [pathKey(entry.path), toLine(entry)]
+      if (!added.get(path)?.push(line)) added.set(path, [line])
+    }
+    const listed = new Set(yield* getLines(index))
     const gone = new Set([...remove, ...put.map(({ id }) => id)])
     const unfound = new Set(remove)
     const undo: [string, string[]][] = []
-    const emptied = listed.filter((path) => gone.has(damagedId(path)))
+    const emptied: string[] = []
     try {
-      if ([...added.keys()].some((path) => !listed.includes(path))) {
+      if ([...added.keys()].some((path) => !listed.has(path))) {
         yield* changeList(directory, [documentKey(document)], [])
         yield* changeList(index, [...added.keys()], [])
       }
@@ -110,7 +117,8 @@ function createStore(storage: KeyValueStorage, prefix: string): Store {
         const before = yield* getLines(index + path)
         for (const line of before) unfound.delete(idOf(line))
         const after = [...before.filter((line) => !gone.has(idOf(line))), ...(added.get(path) ?? [])]
-        if (!after.length) emptied.push(path)
+        // A damaged line of the list stays until it is removed by its id.
+        if (!after.length && (parseList(path) || gone.has(damagedId(path)))) emptied.push(path)
         if (!added.has(path) && after.length === before.length) continue
         yield* setLines(index + path, after)
         undo.push([index + path, before])
@@ -152,12 +160,9 @@ function createStore(storage: KeyValueStorage, prefix: string): Store {
 
     write(document, put, remove) {
       // When typing outruns the storage, a waiting write gives way to the one that replaces it.
-      if (queued && matches(document, queued.document) && queued.put.every(({ id }) => remove.includes(id))) {
-        const unwritten = queued.put.map(({ id }) => id)
-        Object.assign(queued, {
-          put,
-          remove: [...new Set([...queued.remove, ...remove])].filter((id) => !unwritten.includes(id)),
-        })
+      const removed = new Set(remove)
+      if (queued && matches(document, queued.document) && queued.put.every(({ id }) => removed.delete(id))) {
+        Object.assign(queued, { put, remove: [...new Set([...queued.remove, ...removed])] })
         return queued.done
       }
       const work: Write = (queued = { document, put, remove })

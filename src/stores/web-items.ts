@@ -13,7 +13,8 @@ export function findItems(storage: Storage, prefix: string, filter: DocumentFilt
   return Object.keys(storage).flatMap((name) => {
     try {
       const [scope, key, id] = name.startsWith(prefix + '[') && JSON.parse(name.slice(prefix.length))
-      return matches(filter, { scope, key }) ? { scope, key, id, name } : []
+      const isOurs = [scope, key, id].every((part) => part === null || typeof part === 'string')
+      return isOurs && matches(filter, { scope, key }) ? { scope, key, id, name } : []
     } catch {
       return []
     }

@@ -20,3 +20,5 @@ supabaseRemote('https://example.com')
 supabaseRemote(client, { extraColumns: ({ name }) => ({ name }) })
 // @ts-expect-error: columns go by their role
 supabaseSql({ columns: { layout: 'state' } })
+
+supabaseRemote<{ title?: string }>(client, { extraColumns: ({ state }) => ({ title: state?.title?.trim() }) })

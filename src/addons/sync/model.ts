@@ -5,7 +5,7 @@ import { valueOf } from '../../core/slots.js'
 import type { StoredEntry } from '../../core/store.js'
 import type { Path } from '../../core/types.js'
 import { equal, fingerprint } from '../../core/values.js'
-import type { Changes, RemoteEntry, Revision } from '../../protocol/remote.js'
+import type { PullResult, RemoteEntry, Revision } from '../../protocol/remote.js'
 
 /** An entry's id, and a fingerprint of its path, or `null` once it is to be removed whatever else is there. */
 export type Mark = [id: string, place: number | null]
@@ -58,7 +58,7 @@ export interface Merged {
 }
 
 /** Takes in a pull. Entries only come and go by id, so an edit that was never seen stays beside its rival. */
-export function merge(confirmed: Confirmed, localIds: Set<string>, changes: Changes): Merged {
+export function merge(confirmed: Confirmed, localIds: Set<string>, changes: PullResult): Merged {
   const arrived = new Set(changes.put.map(({ id }) => id))
   const landed = confirmed.attempts.flatMap(({ id, put }) =>
     put.filter(([each]) => changes.pushes.includes(id) || arrived.has(each)),
@@ -84,7 +84,7 @@ export interface Rules {
   isView(path: Path): unknown
   /** The places whose baseline has changed under the draft. */
   moved: Set<number>
-  /** How many bytes an entry takes to send, or nothing if it belongs on the device. */
+  /** How many bytes an entry takes to send, `Infinity` if it cannot be, or nothing if it belongs on the device. */
   sizeOf(entry: StoredEntry): number | undefined
   limits: { entry: number; push: number }
 }
@@ -146,7 +146,7 @@ export function plan(confirmed: Confirmed, drafts: StoredEntry[], localIds: Set<
       const size = rules.sizeOf(entry)
       if (size === undefined) continue
       if (waiting.includes(entry.id)) result.inConflict.push(entry)
-      else if (size > rules.limits.entry) result.tooLarge.push(entry)
+      else if (size === Infinity || size > rules.limits.entry) result.tooLarge.push(entry)
       else if (result.put.length && size > room) result.later.push(entry)
       else {
         result.put.push(entry)

@@ -4,9 +4,18 @@
 import type { Context } from '../../core/context.js'
 import { KeepError } from '../../core/errors.js'
 import { randomId } from '../../core/ledger.js'
-import { FORMAT, type Found, isDraft, isNewer, isReadable, lastEdit, type StoredEntry } from '../../core/store.js'
+import {
+  exceeds,
+  FORMAT,
+  type Found,
+  isDraft,
+  isNewer,
+  isReadable,
+  lastEdit,
+  type StoredEntry,
+} from '../../core/store.js'
 import { equal } from '../../core/values.js'
-import { type Confirmed, union } from './model.js'
+import { type Confirmed, type Mark, union } from './model.js'
 
 const NOTE = 'sync'
 const NOTE_FORMAT = 1
@@ -19,14 +28,25 @@ export interface Local {
   notes: StoredEntry[]
 }
 
+const allOf = <Item>(list: Item[], test: (item: Item) => unknown): boolean => Array.isArray(list) && list.every(test)
+
+const isMark = (mark: Mark): boolean => Array.isArray(mark) && typeof mark[0] === 'string'
+
+/** Without a record the next pull is a whole one, so a damaged one is better dropped than believed in part. */
+const isSound = (record: Confirmed): boolean =>
+  (record?.revision === null || typeof record?.revision === 'string') &&
+  allOf(record.entries, isMark) &&
+  allOf(record.attempts, (attempt) => allOf(attempt?.put, isMark)) &&
+  allOf(record.held, (held) => Array.isArray(held) && Array.isArray(held[1]))
+
 export function toLocal(found: Found[]): Local {
   const readable = found.filter(isReadable)
   const replaced = new Set(readable.flatMap(({ replaces }) => replaces))
   const notes = readable.filter(({ note }) => note === NOTE)
   const records = notes.map(({ value }) => value as Confirmed & { format: number })
-  if (found.some((entry) => isNewer(entry)) || records.some((record) => record?.format > NOTE_FORMAT))
+  if (found.some((entry) => isNewer(entry)) || records.some((record) => exceeds(record?.format, NOTE_FORMAT)))
     throw new KeepError('version', 'saved by a newer release of keepstate, so it is not synced')
-  const sound = records.filter((record) => [record?.entries, record?.attempts, record?.held].every(Array.isArray))
+  const sound = records.filter(isSound)
   return {
     confirmed: union(sound.map(({ format: _format, ...confirmed }) => confirmed)),
     drafts: readable

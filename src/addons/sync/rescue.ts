@@ -2,7 +2,7 @@
 import { startsWith } from '../../core/paths.js'
 import { isBranch } from '../../core/slots.js'
 import type { StoredEntry } from '../../core/store.js'
-import type { Changes } from '../../protocol/remote.js'
+import type { PullResult } from '../../protocol/remote.js'
 import { type Confirmed, merge, type Merged, placeOf } from './model.js'
 
 export interface Rescued extends Merged {
@@ -15,7 +15,7 @@ function underEdits(
   drafts: StoredEntry[],
   removed: Set<string>,
   unsent: StoredEntry[],
-  { put }: Changes,
+  { put }: PullResult,
 ): StoredEntry[] {
   const gone = drafts.filter(({ id }) => removed.has(id))
   const taken = new Set([...put, ...unsent].map(({ path }) => placeOf(path)))
@@ -38,7 +38,7 @@ export function mergeTogether(
   confirmed: Confirmed,
   drafts: StoredEntry[],
   localIds: Set<string>,
-  changes: Changes,
+  changes: PullResult,
 ): Rescued | undefined {
   const merged = merge(confirmed, localIds, changes)
   const before = new Map(confirmed.entries)

@@ -6,7 +6,7 @@ import { pathKey } from '../../core/paths.js'
 import { quietly } from '../../core/steps.js'
 import type { StoredEntry } from '../../core/store.js'
 import { announce } from '../../page/tabs.js'
-import type { Changes, Remote, Revision } from '../../protocol/remote.js'
+import type { PullResult, Remote, RemoteEntry, Revision } from '../../protocol/remote.js'
 import { attempt, confirm, type Confirmed, disown, placeOf, plan, type Plan } from './model.js'
 import { type Local, readLocal, ttlOf, writeLocal } from './record.js'
 import { mergeTogether } from './rescue.js'
@@ -90,14 +90,19 @@ export function createRounds(engine: Engine, { remote, on, send, pushed }: Round
 
     /** Returns what is confirmed then, or nothing if the document has moved on meanwhile. */
     async function pull(since: Revision, isWhole?: boolean): Promise<Confirmed | undefined> {
-      const asked = (stop: AbortSignal): Promise<Changes> =>
+      const asked = (stop: AbortSignal): Promise<PullResult> =>
         remote.pull(key, isWhole ? null : since, { signal: stop, indivisible: shape.indivisible })
       const changes = checkChanges(await send(asked, signal))
       const local = await read()
       if (local.confirmed.revision !== since) return undefined
       const incoming = new Map(changes.put.map((entry) => [entry, fromRemote(entry)]))
-      const sound = changes.put.filter((entry) => incoming.get(entry))
-      if (sound.length < incoming.size) problems.tell(new KeepError('damaged', 'cannot read every entry of the remote'))
+      const isDamaged = [...incoming.values()].includes(undefined)
+      if (isDamaged) problems.tell(new KeepError('damaged', 'cannot read every entry of the remote'))
+      // An entry that cannot be read has not been removed, so the device's copy stands in for it.
+      const copies = new Map(isDamaged ? local.drafts.map((entry) => [entry.id, entry]) : [])
+      const sound = changes.put.flatMap((entry) =>
+        incoming.get(entry) ? entry : ((copies.get(entry?.id) as RemoteEntry | undefined) ?? []),
+      )
       // A draft that has expired is not brought back, and makes way for the next one.
       const hasExpired = since === null && changes.age >= (ttlOf(context) ?? Infinity)
       if (hasExpired && !local.drafts.length) return local.confirmed

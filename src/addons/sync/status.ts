@@ -3,13 +3,17 @@ import { KeepError } from '../../core/errors.js'
 import type { Remote } from '../../protocol/remote.js'
 import type { SaverStatus } from '../autosave/types.js'
 import type { Plan } from './model.js'
+import { sizeOf } from './wire.js'
 
 export const isSendable = ({ put, remove }: Plan): boolean => put.length + remove.length > 0
 
 /** Why an edit has to stay on the device for now, if one has. */
 export function leftoverOf({ tooLarge, inConflict }: Plan, remote: Remote): KeepError | undefined {
-  if (tooLarge[0])
-    return new KeepError('too-large', `not synced: over ${remote.limits!.entry} bytes`, { path: tooLarge[0].path })
+  const [entry] = tooLarge
+  if (entry) {
+    const reason = sizeOf(entry) === Infinity ? 'it cannot be written as text' : `over ${remote.limits!.entry} bytes`
+    return new KeepError('too-large', `not synced: ${reason}`, { path: entry.path })
+  }
   return inConflict[0] && new KeepError('cancelled', 'a conflict is not resolved', { path: inConflict[0].path })
 }
 

@@ -2,8 +2,9 @@
 import type { Context } from '../../core/context.js'
 import { toKeepError } from '../../core/errors.js'
 import { randomId } from '../../core/ledger.js'
-import { ASIDE, FORMAT, isReadable, type StoredEntry } from '../../core/store.js'
-import type { Step } from './steps.js'
+import { ASIDE, FORMAT, isListOf, isNewer, isReadable, type StoredEntry } from '../../core/store.js'
+import { MAX_DEPTH } from '../../stores/bounds.js'
+import type { Move, Step } from './steps.js'
 
 export interface StepStorage {
   load(): Promise<Step[]>
@@ -11,8 +12,11 @@ export interface StepStorage {
   save(steps: Step[]): Promise<void>
 }
 
+const isMove = (move: Move): boolean =>
+  isListOf(move?.path, 'string') && move.path.length <= MAX_DEPTH && [move.from, move.to].every(Array.isArray)
+
 const isStep = (step: Step | undefined): step is Step =>
-  Array.isArray(step?.moves) && step.moves.every((move) => [move?.path, move?.from, move?.to].every(Array.isArray))
+  Array.isArray(step?.moves) && step.moves.every(isMove) && isListOf([step.at, step.order, step.weight], 'number')
 
 export function createStepStorage({ host, options, problems }: Context): StepStorage {
   const { store, tab } = host
@@ -43,7 +47,7 @@ export function createStepStorage({ host, options, problems }: Context): StepSto
         if (isStep(step)) {
           steps.push(step)
           ids.set(step, found.id)
-        } else unusable.push(found.id)
+        } else if (!isNewer(found)) unusable.push(found.id)
       }
       return steps.sort((left, right) => left.order - right.order)
     },

@@ -5,26 +5,21 @@ import { ABSENT, copy, isPlain } from '../../core/values.js'
 import type { Remote, RemoteVersion } from '../../protocol/remote.js'
 import { request } from '../autosave/request.js'
 import { decode, encode, hasFiles } from '../encoding.js'
-import { newestFirst, type Shelf } from './shelf.js'
+import { isVersion, newestFirst, type Shelf, unlisted } from './shelf.js'
 import type { Version } from './types.js'
 
 const TIMEOUT = 30_000
 
-function decoded<Result>(task: () => Result): Result {
+/** Gives none for one that cannot be read. */
+function toVersions(listed: RemoteVersion): Version[] {
   try {
-    return task()
-  } catch (thrown) {
-    throw toKeepError(thrown, 'damaged')
+    const { id, name, kind, createdAt, metadata } = listed
+    const version = { id, name: name ?? undefined, kind, createdAt, metadata: metadata ? decode(metadata) : undefined }
+    return isVersion(version) ? [version] : []
+  } catch {
+    return []
   }
 }
-
-const toVersion = ({ id, name, kind, createdAt, metadata }: RemoteVersion): Version => ({
-  id,
-  name: name ?? undefined,
-  kind,
-  createdAt,
-  metadata: metadata ? decoded(() => decode(metadata)) : undefined,
-})
 
 /** Files stay on the device, so an entry with one is left out, as it is by `sync`. */
 const withoutFiles = (state: unknown): unknown =>
@@ -32,7 +27,7 @@ const withoutFiles = (state: unknown): unknown =>
     ? copy(state, [], (value, _path, descend) => (isPlain(value) || !hasFiles(value) ? descend(value) : ABSENT))
     : state
 
-export function createRemoteShelf({ host }: Context, remote: Remote): Shelf {
+export function createRemoteShelf({ host, problems }: Context, remote: Remote): Shelf {
   const { versions } = remote
   const { key } = host.document
   if (!versions) throw new KeepError('usage', 'this remote does not hold versions')
@@ -40,13 +35,26 @@ export function createRemoteShelf({ host }: Context, remote: Remote): Shelf {
     request(call, AbortSignal.timeout(TIMEOUT)) as Promise<Result>
 
   return {
-    list: async () => (await ask(() => versions.list(key))).map(toVersion).sort(newestFirst),
     remove: (id) => ask(() => versions.delete(key, id)),
+
+    async list() {
+      const listed = await ask(() => versions.list(key))
+      if (!Array.isArray(listed)) throw new KeepError('damaged', 'the answer of the remote is no list of versions')
+      const sound = listed.flatMap(toVersions)
+      if (sound.length < listed.length) problems.report(versions, unlisted())
+      else problems.pass(versions)
+      return sound.sort(newestFirst)
+    },
 
     async read(id) {
       const snapshot = await ask(() => versions.read(key, id))
       if (!snapshot) throw new KeepError('usage', `there is no version ${id}`)
-      return { state: decoded(() => decode(snapshot)), version: snapshot.version }
+      if (typeof snapshot.version !== 'number') throw new KeepError('damaged', `cannot read the version ${id}`)
+      try {
+        return { state: decode(snapshot), version: snapshot.version }
+      } catch (thrown) {
+        throw toKeepError(thrown, 'damaged')
+      }
     },
 
     async put(version, snapshot) {
@@ -62,7 +70,8 @@ export function createRemoteShelf({ host }: Context, remote: Remote): Shelf {
       const created = await ask(() =>
         versions.create(key, described, { ...encode(state === ABSENT ? undefined : state), version: snapshot.version }),
       )
-      return { ...version, createdAt: created.createdAt }
+      const dated = { ...version, createdAt: created?.createdAt }
+      return isVersion(dated) ? dated : version
     },
   }
 }

@@ -1,8 +1,9 @@
 // A snapshot as a file or a string. The file is `{ "keepstate": 1, "version": n, "state": … }`, with `rich`
 // in place of `state` where JSON cannot hold it. The string is `1`, then that JSON deflated, in base64url.
 import { KeepError } from '../../core/errors.js'
+import { exceeds } from '../../core/store.js'
 import { copy } from '../../core/values.js'
-import { parse, stringify } from '../../stores/rich-codec.js'
+import { checkBounds, parse, stringify } from '../../stores/rich-codec.js'
 import { isJson } from '../../stores/text.js'
 import { weigh } from '../weight.js'
 import type { Snapshot } from './shelf.js'
@@ -12,7 +13,10 @@ const FORMAT = 1
 type PackedFile = [bytes: ArrayBuffer, type: string, name?: string, lastModified?: number]
 
 export async function toJson({ state, version }: Snapshot, indent?: number): Promise<string> {
-  if (isJson({ value: state })) return JSON.stringify({ keepstate: FORMAT, version, state }, undefined, indent)
+  if (isJson({ value: state })) {
+    checkBounds(state)
+    return JSON.stringify({ keepstate: FORMAT, version, state }, undefined, indent)
+  }
   const blobs: Blob[] = []
   copy(state, [], (value, _path, descend) => (value instanceof Blob ? blobs.push(value) : descend(value)))
   const pack = async (blob: Blob): Promise<[unknown, PackedFile]> => [
@@ -81,7 +85,7 @@ async function toBlob(exported: Blob | string, limit: number): Promise<Blob> {
   if (exported.length > limit * 2) throw tooLarge(limit)
   const text = exported.trim()
   if (text.startsWith('{')) return new Blob([text])
-  if (/^[2-9]e[\w-]+$/.test(text)) throw tooNew()
+  if (/^([2-9]|[1-9]\d)e[\w-]/.test(text)) throw tooNew()
   if (!text.startsWith(`${FORMAT}`)) throw new Error('it does not begin as an export does')
   return inflate(text.slice(1), limit)
 }
@@ -91,10 +95,11 @@ export async function fromExport(exported: Blob | string, limit: number): Promis
     const blob = await toBlob(exported, limit)
     if (blob.size > limit) throw tooLarge(limit)
     const file = JSON.parse(decode(await blob.arrayBuffer()))
-    if (file?.keepstate > FORMAT) throw tooNew()
-    if (file?.keepstate !== FORMAT || typeof file.version !== 'number' || !('state' in file || 'rich' in file))
+    if (exceeds(file?.keepstate, FORMAT)) throw tooNew()
+    if (file?.keepstate !== FORMAT || !Number.isFinite(file.version) || !('state' in file || 'rich' in file))
       throw new Error('it lacks keepstate, version or state')
     const state: unknown = 'rich' in file ? parse(file.rich, { File: unpackFile }) : file.state
+    checkBounds(state)
     // Shared references and sparse arrays can make a small file into a huge state.
     if (weigh(state, limit) > limit) throw tooLarge(limit)
     return { state, version: file.version }

@@ -3,7 +3,7 @@
 import type { Context } from '../../core/context.js'
 import { KeepError } from '../../core/errors.js'
 import { randomId } from '../../core/ledger.js'
-import { type DocumentId, FORMAT, isReadable, LASTING, type StoredEntry } from '../../core/store.js'
+import { type DocumentId, FORMAT, isNewer, isReadable, LASTING, type StoredEntry } from '../../core/store.js'
 import type { Version } from './types.js'
 
 /** A whole state as it is stored, that is with codecs applied, and the app's `version` of it. */
@@ -25,6 +25,19 @@ export const newestFirst = (
   left: Pick<Version, 'id' | 'createdAt'>,
   right: Pick<Version, 'id' | 'createdAt'>,
 ): number => right.createdAt - left.createdAt || +(left.id < right.id) - +(left.id > right.id)
+
+/** The longest time that a `Date` holds. */
+const LAST_TIME = 8.64e15
+
+export const isVersion = (version: Version | undefined): boolean =>
+  typeof version?.id === 'string' &&
+  typeof (version.name ?? '') === 'string' &&
+  ['named', 'auto', 'backup'].includes(version.kind) &&
+  typeof version.createdAt === 'number' &&
+  Math.abs(version.createdAt) <= LAST_TIME
+
+export const unlisted = (areNewer?: boolean): KeepError =>
+  new KeepError(areNewer ? 'version' : 'damaged', 'cannot read every saved version')
 
 export function createShelf({ host, problems }: Context): Shelf {
   const { store, tab } = host
@@ -49,11 +62,8 @@ export function createShelf({ host, problems }: Context): Shelf {
 
   async function readIndex(): Promise<StoredEntry[]> {
     const found = await store.read(index)
-    const entries = found
-      .filter(isReadable)
-      .filter(({ value }) => typeof (value as Version | undefined)?.createdAt === 'number')
-    if (entries.length < found.length)
-      problems.report(index, new KeepError('damaged', 'cannot read every saved version'))
+    const entries = found.filter(isReadable).filter(({ value }) => isVersion(value as Version))
+    if (entries.length < found.length) problems.report(index, unlisted(found.some((entry) => isNewer(entry))))
     else problems.pass(index)
     return entries.sort((left, right) => left.at - right.at)
   }
@@ -70,7 +80,8 @@ export function createShelf({ host, problems }: Context): Shelf {
 
     async read(id) {
       const [entry] = await store.read(snapshotOf(id))
-      if (!entry || !isReadable(entry)) throw new KeepError('damaged', `cannot read the version ${id}`)
+      if (!entry || !isReadable(entry))
+        throw new KeepError(entry && isNewer(entry) ? 'version' : 'damaged', `cannot read the version ${id}`)
       return { state: entry.value, version: entry.version }
     },
 

@@ -31,7 +31,8 @@ const refuse = (error: KeepError): never => {
 function assemble(entries: Entry[]): unknown {
   const copied = new Set()
   return entries.reduce<unknown>(
-    (state, { path, value }) => (value === ABSENT ? state : patch(state, path, value, copied)),
+    // All empty objects are one in the slots, and must not be in a state.
+    (state, { path, value }) => (value === ABSENT ? state : patch(state, path, isBranch(value) ? {} : value, copied)),
     undefined,
   )
 }
@@ -77,16 +78,15 @@ export function createSnapshots({ context, mirror }: Engine): Snapshots {
     },
 
     async admit(state) {
-      const isObject = (value: unknown): boolean =>
-        isBranch(shape.compare(createSlot(), value, 'screen', refuse)[0]?.value)
-      if (isBranch(overlay.root.base) && !isObject(state))
+      const entries = shape.compare(createSlot(), state, 'screen', refuse)
+      if (isBranch(overlay.root.base) && !isBranch(entries[0]?.value))
         throw new KeepError('invalid', 'the imported state is no object')
       const [issue] = (await schema?.['~standard'].validate(state))?.issues ?? []
       if (issue) throw new KeepError('invalid', issue.message, { path: issuePath(issue) })
       // A form has no part for a secret field, and a stranger's file must not make one.
       const isKnown = ({ path: [name] }: Entry): unknown =>
         !source.parts || name === undefined || intended(overlay.root.children?.get(name) ?? createSlot()) !== ABSENT
-      return { state: assemble(shape.compare(createSlot(), state, 'screen', refuse).filter(isKnown)), version }
+      return { state: assemble(entries.filter(isKnown)), version }
     },
 
     differences(from, to) {

@@ -1,6 +1,7 @@
 // Requests to a keepstate server, and their failures as KeepErrors.
 import { request } from '../../addons/autosave/request.js'
 import { KeepError } from '../../core/errors.js'
+import { isPlain } from '../../core/values.js'
 import type { Problem } from '../../protocol/refusals.js'
 import { PROTOCOL } from '../../protocol/remote.js'
 import type { HttpRemoteOptions } from './types.js'
@@ -24,7 +25,11 @@ async function explain(failure: KeepError): Promise<never> {
   const reply = (await cause.json().catch(() => undefined)) as { error?: Problem } | undefined
   const reason = reply?.error?.message
   const code = cause.status === 413 ? 'too-large' : failure.code
-  throw new KeepError(code, reason ? `${failure.message}: ${reason}` : failure.message, { cause })
+  throw new KeepError(
+    code,
+    typeof reason === 'string' ? `${failure.message}: ${reason.slice(0, 300)}` : failure.message,
+    { cause },
+  )
 }
 
 export const send = ({ fetch = globalThis.fetch, url, init }: Prepared, signal: AbortSignal): Promise<Response> =>
@@ -51,10 +56,11 @@ export function createEndpoint(url: string, options: HttpRemoteOptions): Endpoin
   async function call<Reply>(route: string, body: object, outer?: AbortSignal): Promise<Reply> {
     const signal = outer ?? new AbortController().signal
     const response = await send((await request(() => prepare(route, body), signal)) as Prepared, signal)
+    let cause: unknown
+    const reply: unknown = await response.json().catch((thrown) => void (cause = thrown))
+    if (isPlain(reply)) return reply as Reply
     // A sign-in page of a network answers with success too.
-    return response.json().catch((cause) => {
-      throw new KeepError('unreachable', 'the answer was cut short, or is not from a keepstate server', { cause })
-    })
+    throw new KeepError('unreachable', 'the answer was cut short, or is not from a keepstate server', { cause })
   }
 
   return { prepare, call }

@@ -8,6 +8,9 @@ import { type Prepared, send } from './endpoint.js'
 /** A stream is dead after this many heartbeats' time with nothing on it. */
 const PATIENCE = 2.5
 
+/** The most characters of one event. Ours have a key and a revision, so a longer one is not from our server. */
+const MAX_EVENT = 100_000
+
 export interface Follower {
   /** From now on nothing is missed. */
   ready(): void
@@ -44,6 +47,7 @@ async function readEvents(
       onEvent(fields.event, fields.data)
       fields = { event: '', data: '' }
     }
+    if (rest.length + fields.event.length + fields.data.length > MAX_EVENT) return
   }
 }
 
@@ -69,12 +73,13 @@ function open(prepared: Prepared, name: string): Stream {
   function onEvent(type: string, data: string): void {
     if (stop.signal.aborted) return
     if (type === 'ready') {
-      heartbeat = JSON.parse(data).heartbeat || HEARTBEAT
+      const given: unknown = JSON.parse(data).heartbeat
+      heartbeat = typeof given === 'number' && given > 0 ? given : HEARTBEAT
       stream.isReady = true
       for (const follower of followers) follower.ready()
     } else if (type === 'change') {
       const { key, revision } = JSON.parse(data)
-      for (const follower of followers) follower.changed(key, revision)
+      for (const follower of followers) follower.changed(key, typeof revision === 'string' ? revision : undefined)
     }
   }
 

@@ -1,5 +1,6 @@
 // What the client and the SQL must agree on. Databases keep these names, so they must never change.
 import { KeepError } from '../../core/errors.js'
+import { exceeds } from '../../core/store.js'
 import { fingerprint } from '../../core/values.js'
 import { plainText } from './plain.js'
 
@@ -28,5 +29,5 @@ export function nameFor(table: string, purpose: string): string {
 }
 
 export function checkFormat(format: unknown): void {
-  if ((format as number) > FORMAT) throw new KeepError('version', 'saved in Supabase by a newer release of keepstate')
+  if (exceeds(format, FORMAT)) throw new KeepError('version', 'saved in Supabase by a newer release of keepstate')
 }

@@ -43,6 +43,7 @@ function repeatOf(push: Push, { owner }: Row, { writers }: Document): PushResult
  * sync(keeper, remote)
  * const saved = versions(keeper, { remote })
  */
+export function supabaseRemote<State = unknown>(client: Client, options?: SupabaseRemoteOptions<State>): Remote
 export function supabaseRemote(client: Client, options: SupabaseRemoteOptions = {}): Remote {
   const { table = DEFAULT_TABLE, interval } = options
   if (typeof client?.rpc !== 'function') throw new KeepError('usage', 'supabaseRemote needs a supabase-js client')

@@ -4,8 +4,10 @@
 // and draws a token. After a write by other code, the table's trigger appends `+` and a token of its own.
 import { KeepError } from '../../core/errors.js'
 import { randomId } from '../../core/ledger.js'
+import { isListOf } from '../../core/store.js'
 import { fingerprint } from '../../core/values.js'
 import type { PullOptions, Push, RemoteEntry, Revision } from '../../protocol/remote.js'
+import { checkBounds, MAX_DEPTH } from '../../stores/bounds.js'
 import { toColumn, withOutsideWrites } from './column.js'
 import { checkFormat, FORMAT } from './names.js'
 
@@ -36,20 +38,32 @@ export interface Document extends Notes {
   revision: Revision
 }
 
+/** Its value is not looked at: one that cannot be read is passed on, and costs no other entry. */
+const isPlaced = (entry: RemoteEntry): boolean =>
+  typeof entry.id === 'string' &&
+  typeof entry.version === 'number' &&
+  isListOf(entry.path, 'string') &&
+  entry.path.length <= MAX_DEPTH
+
+const isSound = ({ format, version, entries, writers, tokens }: Notes): boolean =>
+  format === FORMAT &&
+  typeof version === 'number' &&
+  entries.every(isPlaced) &&
+  writers.every(({ writer, push, revision }) => isListOf([writer, push, revision], 'string')) &&
+  isListOf(tokens, 'string')
+
 function readNotes(text: string | null): Notes {
   if (text === null) return { format: FORMAT, version: 0, entries: [], writers: [], tokens: [] }
   let notes: Notes | undefined
   try {
-    notes = JSON.parse(text)
+    notes = JSON.parse(text) as Notes
+    // Each push writes all of it again. A value is three levels down.
+    checkBounds(notes, { depth: -3 })
+    if (isSound(notes)) return notes
   } catch {
     // Reported below.
   }
   checkFormat(notes?.format)
-  const isSound =
-    notes?.format === FORMAT &&
-    [notes.entries, notes.writers, notes.tokens].every(Array.isArray) &&
-    notes.entries.every((entry) => Array.isArray(entry?.path))
-  if (isSound) return notes!
   throw new KeepError('damaged', 'cannot read the column "keepstate". Set it to null to go on from the plain state.')
 }
 
@@ -66,6 +80,7 @@ const lastPushOf = (revision: string): string => revision.split('+')[0]!
 export function toDocument(row: Row, indivisible: PullOptions['indivisible']): Document {
   const notes = readNotes(row.notes)
   if (!row.revision?.includes('+')) return { ...notes, revision: revisionOf(row) }
+  checkBounds(row.state)
   const outside = { state: row.state, version: notes.version, salt: lastPushOf(row.revision), indivisible }
   const entries = withOutsideWrites(notes.entries, outside)
   // Readers may split the same JSON differently, and a push must build on the entries that its writer was given.
@@ -81,7 +96,7 @@ export function descendsFrom(row: Row, { tokens }: Document, since: string): boo
 }
 
 export function afterPush(row: Row, document: Document, { id, writer, put, remove }: Push): Row {
-  const [line = randomId(), count = 0] = row.revision?.split('.') ?? []
+  const [, line = randomId(), count = 0] = /^([\w-]+)\.(\d{1,15})\./.exec(row.revision ?? '') ?? []
   const token = randomId().slice(-9)
   const revision = `${line}.${Number(count) + 1}.${token}`
   const leaving = new Set([...remove, ...put.map((entry) => entry.id)])

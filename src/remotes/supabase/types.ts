@@ -19,20 +19,20 @@ export interface Client {
 /** Values by column name, or a function that gives them for each write. */
 export type ExtraColumns<Row> = Record<string, unknown> | ((row: Row) => Awaitable<Record<string, unknown>>)
 
-export interface Written {
+interface Written<State> {
   key: string
   /** The plain JSON that goes into the state column. `null` if there is no state. */
-  state: unknown
+  state: State | null
 }
 
-/** The options of `supabaseRemote`. */
-export interface SupabaseRemoteOptions {
+/** The options of `supabaseRemote`. `State` is the state as plain JSON, of which only the saved part is there. */
+export interface SupabaseRemoteOptions<State = unknown> {
   /** The table of states, as `supabaseSql` was given it. Default: `'keepstate_states'`. */
   table?: string
   /** More columns to write with each state. */
-  extraColumns?: ExtraColumns<Written>
+  extraColumns?: ExtraColumns<Written<State>>
   /** More columns to write with each new version. */
-  extraVersionColumns?: ExtraColumns<Written & Pick<RemoteVersion, 'id' | 'name' | 'kind'>>
+  extraVersionColumns?: ExtraColumns<Written<State> & Pick<RemoteVersion, 'id' | 'name' | 'kind'>>
   /** Looks for changes this often while the page is visible, in milliseconds. */
   interval?: number
 }

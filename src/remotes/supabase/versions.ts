@@ -1,7 +1,8 @@
 // Versions as rows. The name and state columns are for anyone to read and change. The exact values are in the notes,
 // and count for as long as those columns still show them.
-import { KeepError, toKeepError } from '../../core/errors.js'
-import { ABSENT, equal } from '../../core/values.js'
+import { KeepError } from '../../core/errors.js'
+import { exceeds } from '../../core/store.js'
+import { ABSENT, equal, isPlain } from '../../core/values.js'
 import type { Encoded, RemoteSnapshot, RemoteVersion, RemoteVersions } from '../../protocol/remote.js'
 import { type Database, extraFor } from './database.js'
 import { checkFormat, FORMAT } from './names.js'
@@ -24,11 +25,12 @@ interface Listed {
   notes: Notes | null
 }
 
-function parse<Value>(text: string | undefined): Value | undefined {
+/** Gives nothing for what is missing or damaged. */
+function parse(text: string | undefined): unknown {
   try {
-    return text === undefined ? undefined : JSON.parse(text)
-  } catch (thrown) {
-    throw toKeepError(thrown, 'damaged')
+    return JSON.parse(text!)
+  } catch {
+    return undefined
   }
 }
 
@@ -39,13 +41,14 @@ function columnFor(snapshot: Encoded): unknown {
 
 function toVersion({ id, name: shown, createdAt, notes }: Listed): RemoteVersion {
   // What is not understood counts as named, as those are never thinned out.
-  const known: Notes = !notes || notes.format! > FORMAT ? {} : notes
-  const exact = parse<string>(known.name)
+  const known: Notes = !notes || exceeds(notes.format, FORMAT) ? {} : notes
+  const noted = parse(known.name)
+  const exact = typeof noted === 'string' ? noted : undefined
   const isRenamed = plainText(exact ?? '') !== (shown ?? '')
   const name = isRenamed ? shown : exact
-  const metadata = parse<Encoded>(known.metadata)
-  const kind = isRenamed ? 'named' : (known.kind ?? 'named')
-  return { id, kind, createdAt, ...(name && { name }), ...(metadata && { metadata }) }
+  const metadata = parse(known.metadata)
+  const kind = !isRenamed && (known.kind === 'auto' || known.kind === 'backup') ? known.kind : 'named'
+  return { id, kind, createdAt, ...(name && { name }), ...(isPlain(metadata) && { metadata }) }
 }
 
 export const createVersions = (database: Database, options: SupabaseRemoteOptions): RemoteVersions => ({
@@ -57,9 +60,10 @@ export const createVersions = (database: Database, options: SupabaseRemoteOption
     const { version } = await database<Found>('read_version', { key, id: plainText(id) })
     if (!version) return undefined
     checkFormat(version.notes?.format)
-    const exact = parse<RemoteSnapshot>(version.notes?.snapshot)
-    if (exact && equal(columnFor(exact), version.state)) return exact
-    return { value: version.state, version: exact?.version ?? 0 }
+    if (version.notes?.snapshot === undefined) return { value: version.state, version: 0 }
+    const exact = parse(version.notes.snapshot) as RemoteSnapshot | undefined
+    if (typeof exact?.version !== 'number') throw new KeepError('damaged', `cannot read the version ${id}`)
+    return equal(columnFor(exact), version.state) ? exact : { value: version.state, version: exact.version }
   },
 
   async create(key, { id, name, kind, metadata }, snapshot) {

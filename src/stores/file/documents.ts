@@ -89,8 +89,8 @@ export function createDocuments(path: string, options: { key?: string | undefine
   function open(place: disk.Place, document: DocumentId, indivisible?: Indivisible, latest = Infinity): Opened {
     const name = disk.notesName(document)
     const text = disk.readNotes(place, name)
-    const notes = text ? parseNotes(text) : undefined
-    const found = { name, text, isDamaged: !!text && !notes }
+    const { notes, isDamaged } = parseNotes(text)
+    const found = { name, text, isDamaged }
     if (isAside(document)) return { ...found, entries: notes?.hidden ?? [] }
     const sheet = sheets.read(place)
     const owner = ownership.find(place, sheet, document)
@@ -172,7 +172,7 @@ export function createDocuments(path: string, options: { key?: string | undefine
     list() {
       const place = disk.locate(path)
       const sheet = sheets.read(place)
-      const noted = disk.listNotes(place).flatMap((name) => parseNotes(disk.readNotes(place, name)) ?? [])
+      const noted = disk.listNotes(place).flatMap((name) => parseNotes(disk.readNotes(place, name)).notes ?? [])
       const owner = ownership.find(place, sheet) ?? []
       return distinctDocuments([...noted, ...nestedDocuments(sheet.json)].concat(owner)).filter(
         (document) => open(place, document).entries.length,

@@ -1,9 +1,9 @@
 /// <reference types="node" />
 // What can go wrong with a file, and how it is put to the person who has to mend it.
 import { KeepError, type KeepErrorCode } from '../../core/errors.js'
+import { MAX_DEPTH } from '../bounds.js'
 
 export const MAX_BYTES = 8 * 2 ** 20
-export const MAX_DEPTH = 200
 
 /** A fault in the file's content. It gets the file's name on its way out of the store. */
 export class Flaw extends Error {

@@ -4,9 +4,11 @@ import { KeepError } from '../../core/errors.js'
 import type { DocumentId, Store, StoredEntry } from '../../core/store.js'
 import { copyWhole } from '../../core/values.js'
 import { enginesOf } from '../../page/tabs.js'
+import { MAX_DEPTH } from '../bounds.js'
+import { cannotHold } from '../text.js'
 import { createDocuments, type Write } from './documents.js'
 import { atExit } from './exit.js'
-import { MAX_BYTES, MAX_DEPTH, toFileError, tooDeep, tooLarge } from './faults.js'
+import { MAX_BYTES, toFileError, tooDeep, tooLarge } from './faults.js'
 import { createQueue } from './queue.js'
 import { isSameDocument } from './sections.js'
 import { toJson } from './tagged.js'
@@ -41,7 +43,7 @@ function accept(entry: StoredEntry, file: string): StoredEntry {
   try {
     json = toJson(value)
   } catch (cause) {
-    throw new KeepError('unsupported', 'this store cannot hold it', { path, cause })
+    throw cannotHold(cause, path)
   }
   // A document that is not at the top level stands five levels down.
   const isDeep = path.length + depthOf(json) + 5 > MAX_DEPTH

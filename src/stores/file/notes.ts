@@ -1,7 +1,8 @@
 // What the store knows of a document and the file does not say: who wrote each value and when, and the
 // entries that the file has no place for.
-import { type DocumentId, FORMAT, isReadable, type StoredEntry } from '../../core/store.js'
+import { type DocumentId, exceeds, FORMAT, isReadable, type StoredEntry } from '../../core/store.js'
 import { fingerprint } from '../../core/values.js'
+import { checkBounds, MAX_DEPTH } from '../bounds.js'
 import { Flaw } from './faults.js'
 import { fromJson, toJson } from './tagged.js'
 
@@ -14,22 +15,34 @@ export interface Notes extends DocumentId {
   hidden: StoredEntry[]
 }
 
-const isSound = (entry: StoredEntry): boolean => typeof entry.id === 'string' && isReadable(entry)
-
-/** Gives nothing for notes that are damaged. */
-export function parseNotes(text: string): Notes | undefined {
-  let format: unknown
+/** Gives the entry if it is sound. One that is not costs no other. */
+function readEntry(json: unknown): StoredEntry[] {
   try {
-    const json = JSON.parse(text) as Notes & { format: number }
-    format = json.format
-    const hidden = fromJson(json.hidden, (_path, message) => new Error(message)) as StoredEntry[]
-    const isNamed = typeof json.scope === 'string' && typeof json.key === 'string'
-    if (format === FORMAT && isNamed && json.shown.every(isSound) && hidden.every(isSound)) return { ...json, hidden }
+    checkBounds(json)
+    const entry = fromJson(json, (_path, message) => new Error(message)) as StoredEntry
+    return typeof entry.id === 'string' && isReadable(entry) && entry.path.length <= MAX_DEPTH ? [entry] : []
   } catch {
-    // Damaged, unless it is of a later format.
+    return []
   }
-  if ((format as number) > FORMAT) throw new Flaw('saved by a newer version of keepstate', undefined, 'version')
-  return undefined
+}
+
+function parseJson(text: string): Partial<Notes & { format: unknown }> {
+  try {
+    return JSON.parse(text) ?? {}
+  } catch {
+    return {}
+  }
+}
+
+/** Gives what can be read of the notes, and whether that is less than all. */
+export function parseNotes(text: string): { notes?: Notes; isDamaged: boolean } {
+  const { format, scope, key, version, shown, hidden } = parseJson(text)
+  if (exceeds(format, FORMAT)) throw new Flaw('saved by a newer version of keepstate', undefined, 'version')
+  const isNamed = format === FORMAT && typeof scope === 'string' && typeof key === 'string'
+  if (!isNamed || typeof version !== 'number' || !Array.isArray(shown) || !Array.isArray(hidden))
+    return { isDamaged: !!text }
+  const notes = { scope, key, version, shown: shown.flatMap(readEntry), hidden: hidden.flatMap(readEntry) }
+  return { notes, isDamaged: notes.shown.length + notes.hidden.length < shown.length + hidden.length }
 }
 
 const withValues = (entries: StoredEntry[], convert: (value: unknown) => unknown): StoredEntry[] =>

@@ -2,9 +2,10 @@
 // which a copy of the file would mean something else, are under `$keepstate`.
 import { patch } from '../../core/paths.js'
 import { isBranch } from '../../core/slots.js'
-import { documentKey, type DocumentId, FORMAT } from '../../core/store.js'
+import { documentKey, type DocumentId, exceeds, FORMAT, isListOf } from '../../core/store.js'
 import type { Path } from '../../core/types.js'
 import { ABSENT, isPlain, type Plain, valueAt } from '../../core/values.js'
+import { MAX_DEPTH } from '../bounds.js'
 import { Flaw } from './faults.js'
 import { flawAt, type Parsed } from './syntax.js'
 import { fromJson, TAG, toJson } from './tagged.js'
@@ -56,7 +57,7 @@ export const versionOf = (json: Plain): number => headerOf(json).version ?? 0
 
 const isText = (value: unknown): boolean => typeof value === 'string'
 const isPaths = (value: unknown): boolean =>
-  Array.isArray(value) && value.every((path) => Array.isArray(path) && path.every(isText))
+  Array.isArray(value) && value.every((path) => isListOf(path, 'string') && path.length <= MAX_DEPTH)
 
 /** Throws unless the rest of this module can trust what is under `$keepstate`. */
 export function checkHeader(parsed: Parsed): void {
@@ -67,7 +68,7 @@ export function checkHeader(parsed: Parsed): void {
 
   check([TAG], isPlain, 'an object')
   const header = headerOf(parsed.json)
-  if (header.format! > FORMAT) throw new Flaw('saved by a newer version of keepstate', undefined, 'version')
+  if (exceeds(header.format, FORMAT)) throw new Flaw('saved by a newer version of keepstate', undefined, 'version')
   check([TAG, 'format'], (format) => format === FORMAT, String(FORMAT))
   for (const name of ['scope', 'key']) check([TAG, name], isText, 'text')
   for (const name of ['scopes', 'keys']) check([TAG, name], isPlain, 'an object')
@@ -75,7 +76,11 @@ export function checkHeader(parsed: Parsed): void {
   check([TAG, 'value'], () => Object.keys(parsed.json).length === 1, 'the only state at the top level')
   for (const place of [[TAG], ...nestedDocuments(parsed.json).map(placeOf)]) {
     check(place, isPlain, 'an object')
-    check([...place, 'version'], (version) => typeof version === 'number' && version >= 0, 'a number, 0 or more')
+    check(
+      [...place, 'version'],
+      (version) => Number.isFinite(version) && (version as number) >= 0,
+      'a number, 0 or more',
+    )
     check([...place, 'removed'], isPaths, 'a list of paths, each a list of keys')
   }
 }

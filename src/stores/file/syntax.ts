@@ -1,7 +1,8 @@
 // Reads JSON with comments and trailing commas.
 import { type Node, type ParseError, parseTree, printParseErrorCode } from 'jsonc-parser'
 import { define, type Plain } from '../../core/values.js'
-import { Flaw, MAX_DEPTH, tooDeep } from './faults.js'
+import { MAX_DEPTH } from '../bounds.js'
+import { Flaw, tooDeep } from './faults.js'
 
 export interface Parsed {
   text: string

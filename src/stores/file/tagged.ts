@@ -1,8 +1,9 @@
 // Values as JSON that a person can edit. Only the very value that JSON cannot hold is wrapped, as
 // `{ "$keepstate": "Date", "value": "…" }`, so a list with one date in it is still a list.
+import { KeepError } from '../../core/errors.js'
 import type { Path } from '../../core/types.js'
-import { copyWhole, define, isPlain, type Plain } from '../../core/values.js'
-import { parse, stringify } from '../rich-codec.js'
+import { define, isPlain, type Plain } from '../../core/values.js'
+import { checkBounds, parse, stringify } from '../rich-codec.js'
 
 export const TAG = '$keepstate'
 
@@ -15,7 +16,12 @@ const unescapeKey = (key: string): string => (/^\$\$+keepstate$/.test(key) ? key
 
 const tag = (type: string, value: unknown): Plain => ({ [TAG]: type, value })
 
-const opaque = (value: unknown): Plain => tag('devalue', JSON.parse(stringify(value)))
+function opaque(value: unknown): Plain {
+  const json: unknown = JSON.parse(stringify(value))
+  // It is read from this text, which has fewer escapes than devalue's own.
+  checkBounds(value, { length: JSON.stringify(json).length })
+  return tag('devalue', json)
+}
 
 /** Throws at what cannot be written as text, such as a Blob. */
 export function toJson(original: unknown): unknown {
@@ -59,37 +65,45 @@ const wrapped = new WeakSet<object>()
 /** Whether an object was read from a wrapper. It may contain itself, so it must not be split into paths. */
 export const isWrapped = (value: object): boolean => wrapped.has(value)
 
+/** Other ways to write a date are read differently from one country to the next. */
+function isIsoDate(text: unknown): text is string {
+  const day = typeof text === 'string' && /^([+-]\d\d)?\d{4}-\d\d-\d\d(?=T|$)/.exec(text)?.[0]
+  // Engines take the 30th of February for a day in March.
+  return !!day && !isNaN(Date.parse(text)) && new Date(day).toJSON()?.startsWith(day)
+}
+
+const isPair = (item: unknown): boolean => Array.isArray(item) && item.length === 2
+
 function unwrap(type: unknown, value: unknown): unknown {
   if (type === 'undefined') return undefined
   if (type === 'devalue') {
-    // The copy refuses what no keeper would have saved.
-    const parsed = copyWhole(parse(JSON.stringify(value)))
+    const parsed = parse(JSON.stringify(value))
     if (isPlain(parsed)) wrapped.add(parsed)
     return parsed
   }
-  if (type === 'BigInt' && typeof value === 'string') return BigInt(value)
-  // Other ways to write a date are read differently from one country to the next.
-  if (
-    type === 'Date' &&
-    /^([+-]\d\d)?\d{4}-\d\d-\d\d(T|$)/.test(value as string) &&
-    !isNaN(Date.parse(value as string))
-  )
-    return new Date(value as string)
+  if (type === 'BigInt' && typeof value === 'string' && /^-?\d+$/.test(value)) return BigInt(value)
+  if (type === 'Date' && isIsoDate(value)) return new Date(value)
   if (type === 'Set' && Array.isArray(value)) return new Set(value)
-  if (type === 'Map' && Array.isArray(value)) return new Map(value)
+  if (type === 'Map' && Array.isArray(value) && value.every(isPair)) return new Map(value)
   throw new TypeError('no such value')
 }
 
 export function fromJson(json: unknown, complain: Complain, path: Path = []): unknown {
   if (typeof json !== 'object' || !json) return json
-  if (Array.isArray(json)) return json.map((item, index) => fromJson(item, complain, [...path, String(index)]))
-  const object: Plain = {}
-  for (const [key, member] of Object.entries(json))
-    define(object, unescapeKey(key), fromJson(member, complain, [...path, key]))
-  if (!Object.hasOwn(json, TAG)) return object
+  const convert = (member: unknown, key: unknown): unknown => fromJson(member, complain, [...path, String(key)])
+  if (Array.isArray(json)) return json.map(convert)
+  if (!Object.hasOwn(json, TAG)) {
+    const object = {}
+    for (const [key, member] of Object.entries(json)) define(object, unescapeKey(key), convert(member, key))
+    return object
+  }
+  const { [TAG]: type, value } = json as Plain
+  // The keys in devalue's lists are as the app has them.
+  const content = type === 'devalue' ? value : convert(value, 'value')
   try {
-    return unwrap(object[TAG], object.value)
-  } catch {
-    throw complain(path, `this is not a valid ${String((json as Plain)[TAG])}`)
+    return unwrap(type, content)
+  } catch (thrown) {
+    const fault = `this is not a valid ${typeof type === 'string' ? type : 'value'}`
+    throw complain(path, thrown instanceof KeepError ? `${fault}: ${thrown.message}` : fault)
   }
 }
