@@ -1,10 +1,11 @@
-// Usage: npm run bench -- [typing] [restoring] [memory] [react-hook-form] [zustand] [server] [--floor-only] [--quick]
+// Usage: npm run bench -- [typing] [restoring] [memory] [react-hook-form] [zustand] [server] [scaling] [--floor-only] [--quick]
 import { cpus } from 'node:os'
 import bundle from '../tests/support/bundle.js'
 import { closeBrowser, openBrowser, withPage } from './browser.js'
 import { contenders, pageFor } from './contenders.js'
 import { growthOverRounds, median, saveEveryField, timePerKey, timeToRestore } from './measures.js'
 import * as hookForm from './react-hook-form.js'
+import * as scaling from './scaling.js'
 import * as server from './server.js'
 import * as zustand from './zustand.js'
 
@@ -79,3 +80,4 @@ try {
 }
 // The browser is closed by now, and takes nothing from the servers.
 if (wants('server')) await server.run({ rounds })
+if (wants('scaling')) await scaling.run({ rounds })

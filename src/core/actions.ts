@@ -98,7 +98,8 @@ export function createActions(
       false,
     )
     if (!last) return false
-    yield writer.write((entry) => first.includes(entry))
+    const recovered = new Set(first)
+    yield writer.write((entry) => recovered.has(entry))
     yield* loader.restore({ only: first.map(({ path }) => path.join('.')), first })
     return true
   }

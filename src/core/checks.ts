@@ -4,8 +4,7 @@ import type { Context } from './context.js'
 import { KeepError, toKeepError } from './errors.js'
 import { layersOf, rewrite } from './events.js'
 import type { Mirror } from './mirror.js'
-import { overlap } from './paths.js'
-import { valueOf } from './slots.js'
+import { createSlot, slotAt, slotsIn, valueOf } from './slots.js'
 import { handled, type Steps, wait } from './steps.js'
 import { isNewer, isReadable, isRemoval, lastEdit, type StoredEntry } from './store.js'
 import type { Writer } from './writer.js'
@@ -87,10 +86,13 @@ export function createChecks(
     for (const layer of schema ? layersOf([...sound]) : []) {
       const entries = [...layer.values()]
       const { issues = [] } = yield* wait(schema!['~standard'].validate(shape.lay(yield* mirror.look(), entries)))
+      const root = createSlot()
+      if (issues.length) for (const entry of entries) slotAt(root, entry.path).entries.push(entry)
       for (const issue of issues) {
         const path = issuePath(issue)
-        for (const entry of entries) {
-          if (!overlap(path, entry.path)) continue
+        // The entries on the way to the path, at it and below it.
+        const above = path.map((_key, depth) => slotAt(root, path.slice(0, depth)))
+        for (const entry of [...above, ...slotsIn(slotAt(root, path))].flatMap((slot) => slot.entries)) {
           sound.delete(entry)
           problem = new KeepError('invalid', issue.message, { path, cause: issues })
         }

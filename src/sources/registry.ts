@@ -144,11 +144,13 @@ export function registry(): Registry {
 
   function* restore(state: Plain, paths: Path[]): Steps {
     const planned = [...members.values()].filter(({ isKnown }) => isKnown)
+    const byName = new Map<unknown, Path[]>()
+    for (const [name, ...rest] of paths) if (!byName.get(name)?.push(rest)) byName.set(name, [rest])
     for (const member of planned) member.isEdited = false
     for (const member of planned) {
       const { name } = member
-      const own = paths.flatMap(([first, ...rest]) => (first === name ? [rest] : []))
-      if (!own.length || !Object.hasOwn(state, name) || members.get(name) !== member) continue
+      const own = byName.get(name)
+      if (!own || !Object.hasOwn(state, name) || members.get(name) !== member) continue
       // The person was quicker than an earlier part, so this one needs a new plan that spares their edit.
       if (member.isEdited) for (const { failed } of keepers) failed([name])
       else {

@@ -101,18 +101,18 @@ function createStore(storage: KeyValueStorage, prefix: string): Store {
       const [path, line] = [pathKey(entry.path), toLine(entry)]
       if (!added.get(path)?.push(line)) added.set(path, [line])
     }
-    const listed = new Set(yield* getLines(index))
+    const listed = yield* getLines(index)
     const gone = new Set([...remove, ...put.map(({ id }) => id)])
     const unfound = new Set(remove)
     const undo: [string, string[]][] = []
     const emptied: string[] = []
     try {
-      if ([...added.keys()].some((path) => !listed.has(path))) {
+      if (new Set(listed.filter((path) => added.has(path))).size < added.size) {
         yield* changeList(directory, [documentKey(document)], [])
         yield* changeList(index, [...added.keys()], [])
       }
       // An edit replaces an entry of its own path, so the other paths are seldom reached.
-      for (const path of new Set([...added.keys(), ...listed])) {
+      for (const path of [...added.keys(), ...listed.filter((each) => !added.has(each))]) {
         if (!added.has(path) && !unfound.size) break
         const before = yield* getLines(index + path)
         for (const line of before) unfound.delete(idOf(line))

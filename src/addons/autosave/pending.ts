@@ -6,7 +6,7 @@ import { createShape } from '../../core/shape.js'
 import { type Change, createSlot, intended, type Slot, slotAt, slotsIn, valueOf } from '../../core/slots.js'
 import { quietly } from '../../core/steps.js'
 import type { StoredEntry } from '../../core/store.js'
-import type { Path } from '../../core/types.js'
+import type { Conflict, Path } from '../../core/types.js'
 import { ABSENT, equal, fingerprint } from '../../core/values.js'
 import type { AutosaveOptions } from './types.js'
 
@@ -35,10 +35,15 @@ export function createPending({ context, keeper, mirror, change }: Engine, optio
   /** Conflicts that the person has typed over. */
   const overruled = new Set<Slot>()
   const noted = new WeakSet<StoredEntry>()
+  let conflicts: readonly Conflict[]
+  let inConflict: Set<Slot>
 
   const { keeps } = createShape(options, context.source)
-  const isInConflict = ({ path }: Slot): boolean =>
-    keeper.status.conflicts.some((conflict) => equal(conflict.path, path))
+  const isInConflict = (slot: Slot): boolean => {
+    if (conflicts !== keeper.status.conflicts)
+      inConflict = new Set((conflicts = keeper.status.conflicts).map(({ path }) => slotAt(root, path)))
+    return inConflict.has(slot)
+  }
 
   /** The entry on screen, unless it is a stand-in or no edit. */
   const editIn = ({ shown }: Slot): StoredEntry | undefined => {

@@ -1,7 +1,7 @@
 // Where merging entry by entry is not enough, because entries belong together.
-import { startsWith } from '../../core/paths.js'
 import { isBranch } from '../../core/slots.js'
 import type { StoredEntry } from '../../core/store.js'
+import type { Path } from '../../core/types.js'
 import type { PullResult } from '../../protocol/remote.js'
 import { type Confirmed, merge, type Merged, placeOf } from './model.js'
 
@@ -9,6 +9,12 @@ export interface Rescued extends Merged {
   /** Entries that the remote has lost, and that are to be sent again under new ids. */
   renewed: StoredEntry[]
 }
+
+/** The places on the way to a path, and its own. */
+const placesTo = (path: Path): number[] => [...path, ''].map((_key, depth) => placeOf(path.slice(0, depth)))
+
+const isWithin = (path: Path, places: Set<number>): boolean =>
+  places.size > 0 && placesTo(path).some((place) => places.has(place))
 
 /** An object that was removed elsewhere stays whole if there is an unsent edit inside it. */
 function underEdits(
@@ -19,13 +25,12 @@ function underEdits(
 ): StoredEntry[] {
   const gone = drafts.filter(({ id }) => removed.has(id))
   const taken = new Set([...put, ...unsent].map(({ path }) => placeOf(path)))
-  const objects = gone.filter(
-    ({ path, value }) =>
-      isBranch(value) && !taken.has(placeOf(path)) && unsent.some((edit) => startsWith(edit.path, path)),
+  const free = gone.filter(({ path }) => !taken.has(placeOf(path)))
+  const edited = new Set(free.length ? unsent.flatMap(({ path }) => placesTo(path)) : [])
+  const objects = new Set(
+    free.flatMap(({ path, value }) => (isBranch(value) && edited.has(placeOf(path)) ? placeOf(path) : [])),
   )
-  return gone.filter(
-    (entry) => !taken.has(placeOf(entry.path)) && objects.some(({ path }) => startsWith(entry.path, path)),
-  )
+  return free.filter(({ path }) => isWithin(path, objects))
 }
 
 /**
@@ -47,26 +52,24 @@ export function mergeTogether(
   const unsent = drafts.filter(({ id }) => !after.has(id) && !removed.has(id))
 
   const isGone = (id: string): boolean => !changes.isLost && !after.has(id)
-  const stale = unsent.filter(({ origin }) => origin?.every((id) => before.has(id)) && origin.some(isGone))
+  const isStale = ({ origin }: StoredEntry): unknown => origin?.every((id) => before.has(id)) && origin.some(isGone)
+  const stale = unsent.filter(isStale)
   const sources = new Set(stale.flatMap(({ origin }) => origin!).filter((id) => after.has(id)))
 
   const occupied = new Set(drafts.map(({ path }) => placeOf(path)))
   const vacated = new Set(
     [...after].flatMap(([id, place]) => (before.has(id) && !localIds.has(id) && !occupied.has(place!) ? place : [])),
   )
-  const objects = !vacated.size
-    ? []
-    : merged.put
-        .flatMap(({ path }) => path.map((_key, depth) => path.slice(0, depth)))
-        .filter((path) => vacated.has(placeOf(path)))
+  const above = vacated.size ? merged.put.flatMap(({ path }) => placesTo(path).slice(0, -1)) : []
+  const objects = new Set(above.filter((place) => vacated.has(place)))
 
-  if ((sources.size || objects.length) && !changes.isWhole) return undefined
+  if ((sources.size || objects.size) && !changes.isWhole) return undefined
   const wanted = changes.put.filter(
     ({ id, path }) =>
       before.has(id) &&
       before.get(id) !== null &&
       !localIds.has(id) &&
-      (sources.has(id) || (!occupied.has(placeOf(path)) && objects.some((object) => startsWith(path, object)))),
+      (sources.has(id) || (!occupied.has(placeOf(path)) && isWithin(path, objects))),
   )
   return {
     ...merged,
@@ -75,7 +78,7 @@ export function mergeTogether(
     renewed: underEdits(
       drafts,
       removed,
-      unsent.filter((entry) => !stale.includes(entry) && !entry.untouched),
+      unsent.filter((entry) => !isStale(entry) && !entry.untouched),
       changes,
     ),
   }
