@@ -77,7 +77,13 @@ function createStore(storage: KeyValueStorage, prefix: string): Store {
         yield* wait(answer)
       }
       const locks = isAsync && globalThis.navigator?.locks
-      return locks ? ((yield locks.request(directory, () => run(steps))) as Result) : yield* steps
+      if (!locks) return yield* steps
+      let isGranted = false
+      const granted = (): Awaitable<Result> => ((isGranted = true), run(steps))
+      // A sandboxed frame has locks, and is refused every one.
+      return (yield locks
+        .request(directory, granted)
+        .catch((error) => (isGranted ? Promise.reject(error) : granted()))) as Result
     }
     return run(lane(locked()))
   }

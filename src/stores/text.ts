@@ -25,11 +25,15 @@ export function cannotHold(cause: unknown, path: Path): KeepError {
   return new KeepError(code, `this store cannot hold it: ${message}`, { path, cause })
 }
 
+/** Its value is one level down in it, and as many as its path has keys in the state. */
+const checkEntry = (entry: StoredEntry, rich?: RichCodec): void =>
+  rich?.checkBounds(entry, { depth: (entry.path?.length || 1) - 1 })
+
 export function toText(entry: StoredEntry, rich?: RichCodec): string {
   const { value, path } = entry
   try {
     const text = JSON.stringify(isJson(entry) ? entry : { ...entry, value: undefined, rich: rich!.stringify(value) })
-    rich?.checkBounds(value, { depth: path.length })
+    checkEntry(entry, rich)
     return text
   } catch (cause) {
     throw cannotHold(cause, path)
@@ -41,11 +45,14 @@ export function fromText(id: string, text: string | null | undefined, rich?: Ric
   try {
     const found = { ...JSON.parse(text!), id }
     // A later format may mean anything by its members.
-    if (isNewer(found)) return found
-    const { rich: encoded, ...entry } = found
-    if (encoded) entry.value = rich!.parse(encoded)
-    rich?.checkBounds(entry.value, { depth: entry.path.length })
-    if (isReadable(entry)) return entry
+    if (found.rich && !isNewer(found)) {
+      found.value = rich!.parse(found.rich)
+      delete found.rich
+    }
+    // Only the fallback has no codec, and what it reads must be fit for IndexedDB.
+    if (!rich) structuredClone(found)
+    checkEntry(found, rich)
+    if (isNewer(found) || isReadable(found)) return found
   } catch {
     // It is damaged.
   }
