@@ -148,7 +148,10 @@ describe('a file that cannot be read', () => {
     ['{} {}', ':1:4: expected the end of the file'],
     [Buffer.from('{\n"a": "é" }', 'latin1'), ':2:7: this character is not UTF-8; save the file as UTF-8'],
     [Buffer.alloc(8), ':1:1: it has zero bytes where text should be; save it as UTF-8'],
-    ['{ "a": [\n{ "$keepstate": "Date", "value": "01/02/2024" }] }', ':2:1: this is not a valid Date'],
+    [
+      '{ "a": [\n{ "$keepstate": "Date", "value": "01/02/2024" }] }',
+      ':2:1: this is not a valid Date: write it as 2026-01-31 or 2026-01-31T09:30:00Z',
+    ],
     ['{ "$keepstate": {\n"removed": ["a"] } }', ':2:12: removed must be a list of paths, each a list of keys'],
   ])('%j is reported with its place, and not saved over', async (content, message) => {
     const file = settingsFile(content)

@@ -64,6 +64,11 @@ describe('the settings file', () => {
     },
   )
 
+  test('a date may have a space before its time', async () => {
+    const file = settingsFile('{ "victim": { "$keepstate": "Date", "value": "2026-01-15 10:00:00Z" } }')
+    expect((await file.open({ ...BLANK })).state.victim).toEqual(new Date(Date.UTC(2026, 0, 15, 10)))
+  })
+
   test('spoilt notes cost no value of the file, and saving goes on', async () => {
     const original = await written()
     const names = readdirSync(original.notes).filter((name) => name.endsWith('.json'))

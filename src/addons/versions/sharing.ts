@@ -97,7 +97,7 @@ export async function fromExport(exported: Blob | string, limit: number): Promis
     const file = JSON.parse(decode(await blob.arrayBuffer()))
     if (exceeds(file?.keepstate, FORMAT)) throw tooNew()
     if (file?.keepstate !== FORMAT || !Number.isFinite(file.version) || !('state' in file || 'rich' in file))
-      throw new Error('it lacks keepstate, version or state')
+      throw new Error('it needs the numbers keepstate and version, and a state')
     const state: unknown = 'rich' in file ? parse(file.rich, { File: unpackFile }) : file.state
     checkBounds(state)
     // Shared references and sparse arrays can make a small file into a huge state.

@@ -67,9 +67,9 @@ export const isWrapped = (value: object): boolean => wrapped.has(value)
 
 /** Other ways to write a date are read differently from one country to the next. */
 function isIsoDate(text: unknown): text is string {
-  const day = typeof text === 'string' && /^([+-]\d\d)?\d{4}-\d\d-\d\d(?=T|$)/.exec(text)?.[0]
+  const day = typeof text === 'string' && /^([+-]\d\d)?\d{4}-\d\d-\d\d(?=[T ]\d\d:|$)/.exec(text)?.[0]
   // Engines take the 30th of February for a day in March.
-  return !!day && !isNaN(Date.parse(text)) && new Date(day).toJSON()?.startsWith(day)
+  return !!day && !isNaN(Date.parse(text.replace(' ', 'T'))) && new Date(day).toJSON()?.startsWith(day)
 }
 
 const isPair = (item: unknown): boolean => Array.isArray(item) && item.length === 2
@@ -82,7 +82,8 @@ function unwrap(type: unknown, value: unknown): unknown {
     return parsed
   }
   if (type === 'BigInt' && typeof value === 'string' && /^-?\d+$/.test(value)) return BigInt(value)
-  if (type === 'Date' && isIsoDate(value)) return new Date(value)
+  if (type === 'Date' && isIsoDate(value)) return new Date(value.replace(' ', 'T'))
+  if (type === 'Date') throw new KeepError('damaged', 'write it as 2026-01-31 or 2026-01-31T09:30:00Z')
   if (type === 'Set' && Array.isArray(value)) return new Set(value)
   if (type === 'Map' && Array.isArray(value) && value.every(isPair)) return new Map(value)
   throw new TypeError('no such value')

@@ -14,7 +14,7 @@ const COLUMNS = {
 const VERSION_COLUMNS = { id: 'id', stateId: 'state_id', name: 'name', state: 'state', createdAt: 'created_at' }
 const OWN_COLUMNS = ['keepstate', 'keepstate_revision']
 
-export const identifier = (name: string): string => `"${name.replaceAll('"', '""')}"`
+const identifier = (name: string): string => `"${name.replaceAll('"', '""')}"`
 
 export const literal = (text: string): string => `'${text.replaceAll("'", "''")}'`
 
