@@ -49,6 +49,7 @@ export class KeepRecoveryElement extends View<keyof typeof TEXTS> {
     this.root.append(this.#content, this.#spoken)
   }
 
+  /** @internal */
   protected follow({ keeper }: Engine): (() => void)[] {
     let shown: Status | undefined
     return [
@@ -64,6 +65,7 @@ export class KeepRecoveryElement extends View<keyof typeof TEXTS> {
     ]
   }
 
+  /** @internal */
   protected render(): void {
     const { engine } = this
     const { phase, conflicts = [] } = engine?.keeper.status ?? {}

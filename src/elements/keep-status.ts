@@ -70,10 +70,12 @@ export class KeepStatusElement extends View<keyof typeof TEXTS> {
     this.root.append(create('span', { class: 'row' }, this.#text, this.#retry), this.#spoken)
   }
 
+  /** @internal */
   protected follow(engine: Engine): (() => void)[] {
     return [engine.keeper, saverOf(engine)].flatMap((each) => each?.subscribe(() => this.render()) ?? [])
   }
 
+  /** @internal */
   protected render(): void {
     const state = this.engine ? stateOf(this.engine) : 'idle'
     const text = this.text(state)

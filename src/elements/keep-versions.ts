@@ -75,6 +75,7 @@ export class KeepVersionsElement extends View<keyof typeof TEXTS> {
     this.root.append(create('div', { class: 'stack' }, form, this.#message, this.#content))
   }
 
+  /** @internal */
   protected follow(engine: Engine): (() => void)[] {
     if (engine.context.isEnded) return []
     const saved = (this.#versions =
@@ -119,6 +120,7 @@ export class KeepVersionsElement extends View<keyof typeof TEXTS> {
     }
   }
 
+  /** @internal */
   protected render(): void {
     // What was listed may be a user's who has signed out since.
     if (this.engine !== this.#listedFor || !this.engine || this.engine.context.isEnded) {

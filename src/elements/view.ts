@@ -16,7 +16,9 @@ const UNITS = [
 export abstract class View<Name extends string> extends BaseElement {
   static observedAttributes = ['for']
 
+  /** @internal */
   protected readonly root: ShadowRoot
+  /** @internal */
   protected engine: Engine | undefined
   #keeper: Keeper<never> | undefined
   #texts: Partial<Record<Name, string>> = {}
@@ -66,9 +68,13 @@ export abstract class View<Name extends string> extends BaseElement {
     this.#connect()
   }
 
-  /** Subscribes to what the element shows of `engine`, and returns how to stop. */
+  /**
+   * Subscribes to what the element shows of `engine`, and returns how to stop.
+   * @internal
+   */
   protected abstract follow(engine: Engine): (() => void)[]
 
+  /** @internal */
   protected abstract render(): void
 
   readonly #connect = (): void => {
@@ -82,6 +88,7 @@ export abstract class View<Name extends string> extends BaseElement {
     this.render()
   }
 
+  /** @internal */
   protected text(name: Name, values: Record<string, string> = {}): string {
     const attribute = this.getAttribute(`text-${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`)
     const template =
@@ -89,7 +96,10 @@ export abstract class View<Name extends string> extends BaseElement {
     return template.replace(/\{(\w+)\}/g, (whole, key: string) => (Object.hasOwn(values, key) ? values[key]! : whole))
   }
 
-  /** How long ago a time was, in the language of the page around the element. */
+  /**
+   * How long ago a time was, in the language of the page around the element.
+   * @internal
+   */
   protected ago(time: number): string {
     const seconds = (Date.now() - time) / 1000
     const [unit, length] = UNITS.find(([, each]) => seconds >= each) ?? []
@@ -102,7 +112,10 @@ export abstract class View<Name extends string> extends BaseElement {
     }
   }
 
-  /** Replaces a container's content. Focus goes to the same control in it, or else stays at the container. */
+  /**
+   * Replaces a container's content. Focus goes to the same control in it, or else stays at the container.
+   * @internal
+   */
   protected fill(container: HTMLElement, children: Node[]): void {
     const focused = container.contains(this.root.activeElement) && this.root.activeElement!
     container.replaceChildren(...children)

@@ -1,6 +1,7 @@
 import { handled, quietly } from '../core/steps.js'
 import { distinctDocuments, documentKey, type DocumentId, isReadable, matches, type Store } from '../core/store.js'
 import { enginesOf } from '../page/tabs.js'
+import { isSandboxed } from '../stores/web-areas.js'
 import { sessionStore } from '../stores/web-storage.js'
 import { currentEntry, type EntryListener, listeners, stampSoon } from './entries.js'
 import { inEntry, readShelf, shelved } from './shelves.js'
@@ -81,6 +82,7 @@ const store: HistoryStore = {
   },
 
   erase(filter) {
+    if (isSandboxed()) return
     for (const { document, stored } of shelved()) if (matches(filter, document)) sessionStore().erase(stored)
   },
 

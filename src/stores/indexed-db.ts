@@ -1,9 +1,11 @@
 // The default store. Each entry is one record under the key [scope, key, id].
-import { KeepError } from '../core/errors.js'
-import { distinctDocuments, type DocumentId, type Found, type Store } from '../core/store.js'
+import { KeepError, toKeepError } from '../core/errors.js'
+import { distinctDocuments, type DocumentId, type Found, type Store, type StoredEntry } from '../core/store.js'
 import type { Awaitable } from '../core/types.js'
+import { isPlain } from '../core/values.js'
 import { eraseWaiting, readWaiting, removalItems, WAITING, waitingItems, writeWaiting } from './fallback.js'
 import { giveUp, secure, setLeaving } from './unfinished.js'
+import { isSandboxed, storageIn } from './web-areas.js'
 import { type Item, removeItems, watchItems } from './web-items.js'
 
 const ENTRIES = 'entries'
@@ -26,6 +28,15 @@ function range({ scope, key, id }: Partial<Item>): IDBKeyRange {
   const start = [scope, key, id].filter((part) => typeof part === 'string')
   return IDBKeyRange.bound(start, [...start, []])
 }
+
+const isWebKit = (): boolean => !!globalThis.navigator?.vendor?.startsWith('Apple')
+
+/** Looks as deep as files lie in a form's rows, or in a list of records. */
+const holdsBlob = (value: unknown, depth = 3): boolean =>
+  value instanceof Blob ||
+  (depth > 0 &&
+    (Array.isArray(value) || isPlain(value)) &&
+    Object.values(value).some((member) => holdsBlob(member, depth - 1)))
 
 function disconnect(): void {
   database?.close()
@@ -69,13 +80,17 @@ function open(): Promise<void> {
 function transact<Result>(mode: IDBTransactionMode, work: Work<Result>): Promise<Result> {
   const transaction = database!.transaction(ENTRIES, mode)
   return new Promise((resolve, reject) => {
+    // After `commit`, WebKit tells only the request of its failure, and may even complete without it.
+    let refusal: DOMException | null | undefined
+    transaction.onerror = ({ target }) => void (refusal ??= (target as IDBRequest).error)
     transaction.onabort = () => {
-      if (transaction.error?.name === 'UnknownError') disconnect()
-      reject(transaction.error)
+      const error = transaction.error ?? refusal
+      if (error?.name === 'UnknownError') disconnect()
+      reject(error)
     }
     try {
       const request = work(transaction.objectStore(ENTRIES))
-      transaction.oncomplete = () => resolve(request?.result as Result)
+      transaction.oncomplete = () => (refusal ? reject(refusal) : resolve(request?.result as Result))
       transaction.commit()
     } catch (error) {
       reject(error)
@@ -102,11 +117,12 @@ async function takeBack(): Promise<void> {
   removeItems(localStorage, [...removals, ...items])
 }
 
-/** Begins work in the database or else the fallback, in the order of the calls. */
+/** Begins work in the database or else the fallback, in the order of the calls. It is done only if `first` is. */
 async function use<Result>(
   mode: IDBTransactionMode,
   work: Work<Result>,
   fallBack: () => Awaitable<Result>,
+  first?: Work<void>,
 ): Promise<Result> {
   // The answer comes in a list, so that the next call does not wait for it.
   async function begin(): Promise<[Awaitable<Result>]> {
@@ -116,14 +132,15 @@ async function use<Result>(
       try {
         await takeBack()
         isReady = true
-        return [transact(mode, work)]
+        const refusal =
+          first && (await transact('readwrite', first).catch((error) => toKeepError(error, 'unsupported')))
+        return [refusal ? Promise.reject(refusal) : transact(mode, work)]
       } catch (error) {
         failure = error
         disconnect()
       }
     }
-    if (!globalThis.localStorage)
-      throw new KeepError('unavailable', 'there is no storage here; pass a store', { cause: failure })
+    storageIn('localStorage', failure)
     return [await fallBack()]
   }
   // Opening takes a while, which the page can spend on its own work if it has begun.
@@ -153,24 +170,30 @@ const store: Store = {
 
   write(document, put, remove) {
     const { scope, key } = document
+    // WebKit's private windows refuse files, yet commit the removal of what they were to replace. So there they go first.
+    const files = isWebKit() ? put.filter(({ value }) => holdsBlob(value)) : []
+    const putAll = (entries: IDBObjectStore, list: StoredEntry[]): void =>
+      list.forEach((entry) => entries.put(entry, [scope, key, entry.id]))
     const work: Work<void> = (entries) => {
-      for (const entry of put) entries.put(entry, [scope, key, entry.id])
+      putAll(entries, files.length ? put.filter((entry) => !files.includes(entry)) : put)
       for (const id of remove) entries.delete([scope, key, id])
     }
+    const first: Work<void> | undefined = files[0] && ((entries) => putAll(entries, files))
     let writing: Promise<void> | undefined
     try {
-      if (isReady && !queued) writing = transact('readwrite', work)
+      if (isReady && !queued && !first) writing = transact('readwrite', work)
     } catch {
       disconnect()
     }
     return secure(
       { document, put, remove },
-      writing ?? use('readwrite', work, () => writeWaiting(document, put, remove)),
+      writing ?? use('readwrite', work, () => writeWaiting(document, put, remove), first),
     )
   },
 
   erase(filter) {
     giveUp(filter)
+    if (isSandboxed()) return undefined
     return use<void>(
       'readwrite',
       (entries) => void entries.delete(range(filter)),
@@ -187,7 +210,11 @@ const store: Store = {
     return distinctDocuments((keys as string[][]).map(([scope, key]) => ({ scope, key }) as DocumentId))
   },
 
-  watch: (document, changed) => watchItems(WAITING, document, changed),
+  watch(document, changed) {
+    // A keeper watches before it first reads its source, and the database can open meanwhile.
+    if (!database) opening ??= open()
+    return watchItems(WAITING, document, changed)
+  },
 }
 
 /**

@@ -1,4 +1,5 @@
 // Entries as Web Storage items, each named `<prefix>["scope","key","id"]`.
+import { KeepError } from '../core/errors.js'
 import { type DocumentFilter, type DocumentId, type Found, matches, type StoredEntry } from '../core/store.js'
 import { fromText, type RichCodec, toText } from './text.js'
 
@@ -54,7 +55,9 @@ export function writeItems(
     } catch (error) {
       removeItems(storage, added)
       setItems(removed)
-      throw error
+      // Chromium's message names the item, which would make each failed write a new error to report.
+      const isFull = (error as Error).name === 'QuotaExceededError'
+      throw isFull ? new KeepError('quota', 'the storage is full', { cause: error }) : error
     }
   }
 }

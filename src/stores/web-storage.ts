@@ -1,5 +1,6 @@
 import { distinctDocuments, type Store } from '../core/store.js'
 import * as rich from './rich-codec.js'
+import { type Area, isSandboxed, storageIn } from './web-areas.js'
 import { findItems, PREFIX, readItem, removeItems, watchItems, writeItems } from './web-items.js'
 
 export interface WebStoreOptions {
@@ -7,20 +8,18 @@ export interface WebStoreOptions {
   prefix?: string
 }
 
-type Area = 'localStorage' | 'sessionStorage'
-
 // One store for each area and prefix, so that keepers can tell that they share one.
 const stores = new Map<string, Store>()
 
 function webStore(area: Area, { prefix = PREFIX }: WebStoreOptions = {}): Store {
-  // Reading the property throws where storage is denied, which must wait until a keeper can report it.
-  const storage = (): Storage => globalThis[area]
+  // Denied storage throws, which must wait until a keeper can report it.
+  const storage = (): Storage => storageIn(area)
   const store: Store = stores.get(area + prefix) ?? {
     name: area + prefix,
     perTab: area === 'sessionStorage',
     read: (document) => findItems(storage(), prefix, document).map((item) => readItem(storage(), item, rich)),
     write: (document, put, remove) => writeItems(storage(), prefix, document, put, remove, rich),
-    erase: (filter) => removeItems(storage(), findItems(storage(), prefix, filter)),
+    erase: (filter) => (isSandboxed() ? undefined : removeItems(storage(), findItems(storage(), prefix, filter))),
     list: () => distinctDocuments(findItems(storage(), prefix, {})),
     watch: (document, changed) => watchItems(prefix, document, changed),
   }
