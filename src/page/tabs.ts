@@ -15,6 +15,7 @@ const CHANNEL = 'keepstate.1'
 export const TAB_ITEM = 'keepstate-tab'
 
 export const SENT_PREFIX = 'keepstate-sent:'
+export const SHOWN_PREFIX = 'keepstate-shown:'
 
 export const engines = new Set<Engine>()
 

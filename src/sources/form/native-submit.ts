@@ -1,10 +1,11 @@
 // A submit that leaves the page. A redirect is taken for success: the leaving page can see one to another
 // address, and the next page, if it has the same form, can see any. A note in sessionStorage links the two.
+// Without `pageswap`, as in Firefox, the form's page learns it from the tab's history when it is next shown.
 import type { Engine } from '../../core/keeper.js'
 import { inSession, SENT_PREFIX } from '../../page/tabs.js'
 import { itemName } from '../../stores/web-items.js'
 import { attribute, listen } from './dom.js'
-import { type Outcomes, showsErrors } from './outcomes.js'
+import { isSignInPage, type Outcomes, showsErrors } from './outcomes.js'
 
 export interface SentNote {
   key: string
@@ -16,6 +17,9 @@ export interface SentNote {
   url: string
   /** Where the form came back rejected, so that a reload there goes on with the same draft. */
   returnedTo?: string
+  hasPassword: boolean
+  /** The keys of the history entry that it left, and of the one that came after that before. */
+  left?: (string | undefined)[]
   hasEnded?: boolean
   wasDropped?: boolean
 }
@@ -33,6 +37,13 @@ interface NavigateEvent extends Event {
 interface SwapEvent extends Event {
   activation?: { navigationType: string; entry: { url: string } } | null
 }
+
+interface Navigation extends EventTarget {
+  currentEntry: { key: string } | null
+  entries(): { key: string; url: string }[]
+}
+
+const navigation = (): Navigation | undefined => (globalThis as { navigation?: Navigation }).navigation
 
 /** How long after a submit the navigation that it causes may begin. */
 const NAVIGATION_DELAY = 2000
@@ -52,6 +63,18 @@ export const noteName = (scope: unknown, identity: string): string =>
 const writeNote = (name: string, note: SentNote): void =>
   inSession((storage) => storage.setItem(name, JSON.stringify(note)))
 
+function entryAfter(key: string | undefined): { key: string; url: string } | undefined {
+  return navigation()
+    ?.entries()
+    .find((_, index, entries) => key && entries[index - 1]?.key === key)
+}
+
+/** Whether the history shows that a submit whose end no page of ours saw was redirected, as a success is. */
+function wasRedirected({ left, url, hasPassword, returnedTo }: SentNote): boolean {
+  const end = !returnedTo && entryAfter(left?.[0])
+  return !!end && end.key !== left![1] && withoutHash(end.url) !== url && (hasPassword || !isSignInPage(end.url))
+}
+
 /** What became of the submit that led to this page, if one did. */
 export function readLanding(name: string, root: Element): Landing | undefined {
   const note = inSession((storage) => JSON.parse(storage.getItem(name)!) as SentNote | null)
@@ -64,14 +87,15 @@ export function readLanding(name: string, root: Element): Landing | undefined {
   inSession((storage) => storage.removeItem(name))
   const sinceSubmit = performance.timeOrigin - note.at
   const isThere = withoutHash(location.href) === note.url || (timing.redirectCount && !note.hasEnded)
-  if (timing.type !== 'navigate' || Math.abs(sinceSubmit) > NAVIGATION_DELAY || !isThere) return undefined
+  if (timing.type !== 'navigate' || Math.abs(sinceSubmit) > NAVIGATION_DELAY || !isThere)
+    return wasRedirected(note) && !showsErrors(root) ? { ...note, outcome: 'sent' } : undefined
   const isRejected = timing.responseStatus! >= 400 || showsErrors(root) || (!timing.redirectCount && note.isPost)
   if (isRejected) writeNote(name, { ...note, returnedTo: location.href })
   return isRejected || timing.redirectCount ? { ...note, outcome: isRejected ? 'rejected' : 'sent' } : undefined
 }
 
 export function watchNativeSubmit(engine: Engine, outcomes: Outcomes, name: string, signal: AbortSignal): void {
-  let underWay: { note: SentNote; succeed(): unknown } | undefined
+  let underWay: { note: SentNote; ahead: string | undefined; succeed(): unknown } | undefined
 
   function begin(form: HTMLFormElement, isPost: boolean, url: string): typeof underWay {
     const succeed = outcomes.send(form)
@@ -81,9 +105,10 @@ export function watchNativeSubmit(engine: Engine, outcomes: Outcomes, name: stri
       names: outcomes.namesIn(form),
       isPost,
       url: withoutHash(url),
+      hasPassword: outcomes.hasPassword(),
     }
     writeNote(name, note)
-    return { note, succeed }
+    return { note, succeed, ahead: entryAfter(navigation()?.currentEntry?.key)?.key }
   }
 
   function onSubmit({ target, submitter, defaultPrevented }: SubmitEvent): void {
@@ -109,8 +134,24 @@ export function watchNativeSubmit(engine: Engine, outcomes: Outcomes, name: stri
     writeNote(name, { ...sent.note, url, hasEnded: true, wasDropped })
   }
 
-  const { navigation } = globalThis as { navigation?: EventTarget }
+  // A submit is still under way here only if there was no `pageswap`.
+  function onHide(): void {
+    const key = navigation()?.currentEntry?.key
+    if (underWay) writeNote(name, Object.assign(underWay.note, { left: [key, underWay.ahead] }))
+  }
+
+  function onShow({ persisted }: PageTransitionEvent): void {
+    const sent = persisted && underWay
+    if (!sent) return
+    underWay = undefined
+    // Another page with this form has taken the note if it was the answer, and has judged it better than we can.
+    const isOpen = inSession((storage) => storage.getItem(name)) === JSON.stringify(sent.note)
+    if (isOpen && wasRedirected(sent.note)) sent.succeed()
+  }
+
+  listen(window, ['pagehide'], onHide, signal)
+  listen(window, ['pageshow'], onShow, signal)
   listen(window, ['submit'], onSubmit, signal, false)
   listen(window, ['pageswap'], onSwap, signal)
-  if (navigation) listen(navigation, ['navigate'], onNavigate, signal)
+  if (navigation()) listen(navigation()!, ['navigate'], onNavigate, signal)
 }

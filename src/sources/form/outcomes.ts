@@ -15,6 +15,7 @@ export interface Outcomes {
   send(form?: Element): () => Promise<void>
   /** Whether a submit that ended at this address was not just sent on to sign in. */
   isSuccessAt(url: string): boolean
+  hasPassword(): boolean
   /** Says that the last drop should be taken back if the form turns out to show errors. */
   doubt(): void
   checkDoubt(): void
@@ -22,10 +23,14 @@ export interface Outcomes {
 
 export const showsErrors = (root: Element): boolean => findAll(root, '[aria-invalid=true],.is-invalid').length > 0
 
+const hasPassword = (fields: { reason: FieldReason }[]): boolean => fields.some(({ reason }) => reason === 'password')
+
+export const isSignInPage = (url: string): boolean =>
+  /\b(log|sign)[_-]?in\b|\/sessions?\/new\b/i.test(new URL(url, location.href).pathname)
+
 /** A session that ran out redirects to sign-in just as a success would. After a sign-up, though, it is one. */
 export const isSignIn = (url: string, fields: { reason: FieldReason }[]): boolean =>
-  /\b(log|sign)[_-]?in\b|\/sessions?\/new\b/i.test(new URL(url, location.href).pathname) &&
-  !fields.some(({ reason }) => reason === 'password')
+  isSignInPage(url) && !hasPassword(fields)
 
 export function createOutcomes(
   engine: Engine,
@@ -76,6 +81,8 @@ export function createOutcomes(
     const form = event.target
     if (!owns(form)) return
     const isByPerson = isResetClicked
+    // A busy page can run a script's reset before the click's timer.
+    isResetClicked = false
     const { taking } = source
     source.sweep()
     // The event comes before the values change.
@@ -125,6 +132,7 @@ export function createOutcomes(
       return async () => (dropOnSubmit ? settle(entries) : undefined)
     },
 
+    hasPassword: () => hasPassword(source.controls),
     isSuccessAt: (url) => !isSignIn(url, source.controls),
 
     doubt() {
