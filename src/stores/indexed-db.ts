@@ -4,16 +4,13 @@ import { distinctDocuments, type DocumentId, type Found, type Store, type Stored
 import type { Awaitable } from '../core/types.js'
 import { isPlain } from '../core/values.js'
 import { eraseWaiting, readWaiting, removalItems, WAITING, waitingItems, writeWaiting } from './fallback.js'
+import { catchUp, ENTRIES, runTransaction, type Work } from './transactions.js'
 import { giveUp, secure, setLeaving } from './unfinished.js'
 import { isSandboxed, storageIn } from './web-areas.js'
 import { type Item, removeItems, watchItems } from './web-items.js'
 
-const ENTRIES = 'entries'
-
 /** How long work waits for the database to open before it uses the fallback. */
 const OPEN_PATIENCE = 1500
-
-type Work<Result> = (entries: IDBObjectStore) => IDBRequest<Result> | void
 
 let queue: Promise<unknown> = Promise.resolve()
 let queued = 0
@@ -44,8 +41,9 @@ function disconnect(): void {
   isReady = false
 }
 
-function onPage(event: Event): void {
+function onPage(event: PageTransitionEvent): void {
   setLeaving(event)
+  if (event.type === 'pageshow' && event.persisted) catchUp(database)
   // A page that comes back must first take back what it left.
   isReady = false
 }
@@ -76,28 +74,8 @@ function open(): Promise<void> {
   }).catch((error) => void (failure = error))
 }
 
-/** Throws at once if the connection is lost. `commit` sends it off now, so that it outlives the page. */
-function transact<Result>(mode: IDBTransactionMode, work: Work<Result>): Promise<Result> {
-  const transaction = database!.transaction(ENTRIES, mode)
-  return new Promise((resolve, reject) => {
-    // After `commit`, WebKit tells only the request of its failure, and may even complete without it.
-    let refusal: DOMException | null | undefined
-    transaction.onerror = ({ target }) => void (refusal ??= (target as IDBRequest).error)
-    transaction.onabort = () => {
-      const error = transaction.error ?? refusal
-      if (error?.name === 'UnknownError') disconnect()
-      reject(error)
-    }
-    try {
-      const request = work(transaction.objectStore(ENTRIES))
-      transaction.oncomplete = () => (refusal ? reject(refusal) : resolve(request?.result as Result))
-      transaction.commit()
-    } catch (error) {
-      reject(error)
-      transaction.abort()
-    }
-  })
-}
+const transact = <Result>(mode: IDBTransactionMode, work: Work<Result>): Promise<Result> =>
+  runTransaction(database!, mode, work, disconnect)
 
 async function takeBack(): Promise<void> {
   let removals: Item[] = []

@@ -86,6 +86,18 @@ test('the page stays in the back/forward cache, and comes back up to date and sa
   await other.shows({ a: 'before and after', b: 'meanwhile' })
 })
 
+test('a write that ends while the page is in the back/forward cache counts as saved', async ({ open, site }) => {
+  site.route('/away', site.other('Away'))
+  const tab = await open(`${FORM}<a href="/away">Away</a>`, WAITING)
+  for (const a of ['x', 'xx']) {
+    await tab.type('[name=a]', 'x')
+    await tab.leaveBy(() => tab.click('a'))
+    await tab.leaveBy(() => tab.go(-1))
+    await tab.expect(() => [window.isFromCache, keeper.status.phase]).toEqual([true, 'saved'])
+    expect(await tab.run(async () => [await draft(), errors.map(String)])).toEqual([{ a }, []])
+  }
+})
+
 test('signing out erases a user in every tab, with saves pending', async ({ open, newTab }) => {
   const first = await open(FORM, keepWith("scope: 'ann', debounce: 60000"))
   await first.type('[name=a]', 'saved')
