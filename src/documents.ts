@@ -2,7 +2,16 @@
 import { KeepError, toKeepError } from './core/errors.js'
 import { deadlines } from './core/expiry.js'
 import { ASIDE, isReadable, lastEdit, matches, type Store } from './core/store.js'
-import { broadcast, enginesOf, forgetListeners, inSession, knownStores, SENT_PREFIX, TAB_ITEM } from './page/tabs.js'
+import {
+  broadcast,
+  enginesOf,
+  forgetListeners,
+  inSession,
+  knownStores,
+  SENT_PREFIX,
+  SHOWN_PREFIX,
+  TAB_ITEM,
+} from './page/tabs.js'
 import { indexedDbStore } from './stores/indexed-db.js'
 import { findItems, PREFIX, removeItems } from './stores/web-items.js'
 
@@ -74,7 +83,7 @@ export async function forget(options: DocumentsOptions = {}): Promise<void> {
       // Where localStorage is denied or missing, nothing of ours is in it.
     }
     inSession((storage) => {
-      for (const prefix of [PREFIX, SENT_PREFIX]) removeItems(storage, findItems(storage, prefix, filter))
+      for (const prefix of [PREFIX, SENT_PREFIX, SHOWN_PREFIX]) removeItems(storage, findItems(storage, prefix, filter))
       if (filter.scope === undefined) storage.removeItem(TAB_ITEM)
     })
   }

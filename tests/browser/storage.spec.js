@@ -135,6 +135,7 @@ for (const fault of ['hangs', 'denied']) {
     await breakOpening(page)
     await open(FORM)
     await type(page, '[name=a]', 'in IndexedDB')
+    await committed(page)
     await setFault(page, fault)
     await reload(page)
     expect(await page.evaluate(() => keeper.status.error.message)).toContain('IndexedDB does not open')

@@ -8,6 +8,7 @@ import { keeperLinks } from './links.js'
 import { noteName, readLanding, watchNativeSubmit } from './native-submit.js'
 import { createOutcomes } from './outcomes.js'
 import { watchPageSubmits } from './page-submit.js'
+import { undoRefills } from './refills.js'
 import { checkFieldOptions } from './scan.js'
 import { createFormSource } from './source.js'
 import type { FormKeeper, FormOptions } from './types.js'
@@ -91,6 +92,7 @@ function attach(target: string | Element, options: FormOptions, isFollowing?: bo
 
   for (const succession of successions) succession(firstRoot, key)
   successions.add(giveWay)
+  undoRefills(engine, source, signal)
   engine.start()
   if (ownLanding?.outcome === 'rejected' && ownLanding.wasDropped) engine.keeper.recover()
   // The form's errors may not be in the page yet.

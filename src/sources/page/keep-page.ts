@@ -8,6 +8,7 @@ import { member } from '../form/dom.js'
 import { findRoot, formIdentity, pageIdentity } from '../form/identity.js'
 import { keeperLinks } from '../form/links.js'
 import { checkFieldOptions, hasNoControls, isSecret } from '../form/scan.js'
+import { undoRefills } from '../form/refills.js'
 import { createFormSource, type FormSource } from '../form/source.js'
 import type { FieldFilter, FormOptions, FormValues } from '../form/types.js'
 import { focusWidget } from './focus.js'
@@ -151,6 +152,7 @@ export function keepPage(target?: string | Element, options: PageOptions = {}): 
   // Observers are called in the order in which they were made, and this one was made first.
   if (!options.key) leaving.observe(document, { subtree: true, childList: true })
   signal.addEventListener('abort', () => leaving.disconnect())
+  undoRefills(engine, controls, signal)
   engine.start()
   return engine.keeper as unknown as PageKeeper
 }
