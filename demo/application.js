@@ -56,7 +56,7 @@ const keeper = keepForm('#application', {
 
 sync(keeper, remote, { isOnline })
 
-const steps = undo(keeper, { keys: true, persist: true })
+const steps = undo(keeper, { shortcuts: true, persist: true })
 find('#undo').onclick = steps.undo
 find('#redo').onclick = steps.redo
 steps.subscribe(({ canUndo, canRedo }) => {

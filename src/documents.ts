@@ -2,6 +2,7 @@
 import { KeepError, toKeepError } from './core/errors.js'
 import { deadlines } from './core/expiry.js'
 import { ASIDE, isReadable, lastEdit, matches, type Store } from './core/store.js'
+import { isPlain } from './core/values.js'
 import {
   broadcast,
   enginesOf,
@@ -63,11 +64,15 @@ export async function listDocuments(options: DocumentsOptions = {}): Promise<Sav
  * await forget({ scope: user.id })
  */
 export async function forget(options: DocumentsOptions = {}): Promise<void> {
-  // A user id that happens to be missing must not erase everybody.
-  if (typeof options !== 'object' || ('scope' in options && (options.scope ?? null) === null)) {
-    throw new KeepError('usage', 'forget needs { scope } with a value, or no scope at all')
-  }
-  const { store } = options
+  // A user id that happens to be missing, or is under another name, must not erase everybody.
+  const isSound = ([name, value]: [string, unknown]): boolean =>
+    name === 'store' || (name === 'scope' && (value ?? null) !== null)
+  if (!isPlain(options) || !Object.entries(options).every(isSound))
+    throw new KeepError(
+      'usage',
+      "forget takes only a scope with a value, and a store; one document is its keeper's to clear",
+    )
+  const { store } = options as DocumentsOptions
   const filter = toFilter(options)
   const stores = new Set(store ? [store] : knownStores())
   if (!store && globalThis.document) stores.add(indexedDbStore())

@@ -4,9 +4,9 @@ export { sendAs } from './addons/autosave/mapping.js'
 export { validator } from './addons/autosave/validation.js'
 export type { AutosaveOptions, SaveContext, Saver, SaveResult, SaverStatus } from './addons/autosave/types.js'
 export { sync } from './addons/sync/sync.js'
-export type { Link, SyncOptions, SyncResult } from './addons/sync/types.js'
+export type { SyncLink, SyncOptions, SyncResult } from './addons/sync/types.js'
 export { undo, type UndoHistory, type UndoOptions, type UndoStatus } from './addons/undo/undo.js'
-export type { Difference, Version, Versions, VersionsOptions, VersionsStatus } from './addons/versions/types.js'
+export type { Version, Versions, VersionsOptions, VersionsStatus } from './addons/versions/types.js'
 export { versions } from './addons/versions/versions.js'
 export { KeepError, type KeepErrorCode } from './core/errors.js'
 export type { DeepPartial, PathOf } from './core/path-types.js'
@@ -15,13 +15,14 @@ export type {
   Changed,
   Codec,
   Conflict,
+  Difference,
   Draft,
   Keeper,
   KeeperEvents,
+  KeeperStatus,
   KeepOptions,
   Path,
   Source,
-  Status,
 } from './core/types.js'
 export { forget, listDocuments, type SavedDocument } from './documents.js'
 export { type HistoryActions, historyActions, type HistoryActionsOptions } from './history/history-actions.js'
@@ -32,7 +33,7 @@ export { type FetchSubmitOptions, submitWithFetch } from './sources/form/fetch-s
 export { keepForm } from './sources/form/keep-form.js'
 export { registerAdapter } from './sources/form/scan.js'
 export { fillForm, readForm } from './sources/form/transfer.js'
-export type { Adapter, FieldInfo, FormKeeper, FormOptions, FormValues } from './sources/form/types.js'
+export type { Adapter, FieldInfo, FieldOptions, FormKeeper, FormOptions, FormValues } from './sources/form/types.js'
 export type {
   PullResult,
   Push,
@@ -44,7 +45,7 @@ export type {
 } from './protocol/remote.js'
 export { keepPage } from './sources/page/keep-page.js'
 export type { PageKeeper, PageOptions } from './sources/page/types.js'
-export { type Part, type Registry, registry, sharedRegistry } from './sources/registry.js'
+export { type RegistryPart, type Registry, registry, sharedRegistry } from './sources/registry.js'
 export type { Restorable } from './core/restorable.js'
 export { restorable } from './sources/restorable.js'
 export { indexedDbStore } from './stores/indexed-db.js'

@@ -22,12 +22,12 @@ function checkUsage(source: Source<unknown>, options: KeepOptions<unknown>): voi
     'a source needs capture and restore',
   )
   demand(options?.key && typeof options.key === 'string', 'key must be a non-empty string')
-  demand(!options.store || 'read' in options.store, 'store must be a store; wrap a storage in storageStore()')
+  demand(!options.store || options.store.read, 'store must be a store, such as localStore() or storageStore(storage)')
   for (const name of ['ttl', 'debounce', 'maxWait', 'interval', 'version'] as const) {
     const value = options[name] ?? 0
     demand(typeof value === 'number' && value >= 0, `${name} must be a number, 0 or more`)
   }
-  demand(/^(auto|manual)$/.test(options.save ?? 'auto'), 'save must be auto or manual')
+  demand(/^(change|manual)$/.test(options.trigger ?? 'change'), 'trigger must be change or manual')
   demand(/^(auto|offer|manual)$/.test(options.restore ?? 'auto'), 'restore must be auto, offer or manual')
 }
 

@@ -56,7 +56,7 @@ function ShoppingList() {
   const { isSaving, hasPendingChanges, lastError, undo, canUndo } = useFormAutosave(form, {
     key: 'list',
     save: (changes) => request('list', 'PATCH', changes),
-    undo: { keys: element },
+    undo: { shortcuts: element },
     // The form shows them.
     onError() {},
   })

@@ -5,7 +5,7 @@ import {
   KeepProvider,
   useAutosave,
   useAutosaveField,
-  useKeepForm,
+  useKeptForm,
   useKeptState,
   useStatus,
 } from 'keepstate/react'
@@ -29,7 +29,7 @@ function Counter() {
 }
 
 function Message() {
-  const { ref, keeper } = useKeepForm({ key: 'message' })
+  const { ref, keeper } = useKeptForm({ key: 'message' })
   return (
     <form ref={ref} className="card">
       <h2>A kept form</h2>

@@ -42,7 +42,7 @@ export function createChecks(
     const originOf = ({ id }: StoredEntry): string[] | undefined =>
       id ? [id] : moved.length > MAX_ORIGINS ? undefined : moved
     const added = new Set(
-      entries!.map((entry) => ledger.add({ ...fresh, ...entry, version, base: [], origin: originOf(entry) }, [])),
+      entries!.map((entry) => ledger.add({ ...fresh, ...entry, version, base: [], migratedFrom: originOf(entry) }, [])),
     )
     for (const entry of old) migrated.add(entry)
     // The old entries go only once all of the new ones are committed.

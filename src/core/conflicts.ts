@@ -18,11 +18,13 @@ export function findConflicts({ host, source, shape, ledger, overlay: { root } }
   const conflicts: Conflict[] = []
   for (const slot of slotsIn(root)) {
     const { path } = slot
+    slot.isInConflict &&= false
     if (host.store.holdsViews || shape.isView(path)) continue
     for (const entry of slot.entries) {
       const origin =
         ledger.live.has(entry) && conflictOf(entry, slot, source.parts && childOf(root, path[0]!).base === ABSENT)
       if (!origin) continue
+      slot.isInConflict = true
       const theirs = origin === 'edit' ? valueOf(entry) : slot.base
       conflicts.push({ path, origin, mine: shape.release(intended(slot), path), theirs: shape.release(theirs, path) })
     }

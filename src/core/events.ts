@@ -1,4 +1,5 @@
 // Listeners and hooks. They see values as the app knows them, never entries.
+import { notify } from './notices.js'
 import { pathKey } from './paths.js'
 import type { Problems } from './problems.js'
 import type { Shape } from './shape.js'
@@ -71,10 +72,9 @@ export function createEvents(initial: Partial<Record<Name, Listener>> = {}, shap
     on,
 
     emit(name, entries, payload) {
-      if (entries.length)
-        listeners[name]?.forEach((listener) =>
-          problems.call(() => listener((payload ?? shape.lay({}, entries)) as never), name),
-        )
+      const tell = (listener: Listener): void =>
+        problems.call(() => listener((payload ?? shape.lay({}, entries)) as never), name)
+      if (entries.length && listeners[name]) notify(() => listeners[name]!.forEach(tell))
     },
 
     *hook(name, entries) {

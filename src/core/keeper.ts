@@ -18,7 +18,7 @@ import { createObservable } from './status.js'
 import { quietly, type Steps } from './steps.js'
 import { isDraft, isReadable, lastEdit, type StoredEntry } from './store.js'
 import { createScheduler, later, type Timer } from './timers.js'
-import type { Conflict, Keeper, KeepOptions, Source, Status } from './types.js'
+import type { Conflict, Keeper, KeepOptions, Source, KeeperStatus } from './types.js'
 import { ABSENT, equal } from './values.js'
 import { createWriter } from './writer.js'
 
@@ -55,7 +55,7 @@ export function engineOf(keeper: { ready: object }): Engine {
 export function createEngine(source: Source<unknown>, options: KeepOptions<unknown>, host: Host): Engine {
   const { store, document } = host
   const { version = 0, ttl, onError = console.error, signal, whole = source.whole } = options
-  const isManual = options.save === 'manual'
+  const isManual = options.trigger === 'manual'
   const isWriteThrough = !isManual && !options.debounce && !options.interval
   let conflicts: Conflict[] = []
   let savedAt = 0
@@ -98,13 +98,13 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
   const scheduler = createScheduler(options, writeNew)
   const status = createObservable(currentStatus, problems.call)
 
-  function currentStatus(): Status {
+  function currentStatus(): KeeperStatus {
     const dirty = isLookDue() || ledger.outbox.size > 0
     const error = problems.latest()
     return { phase: phaseOf(dirty, error), dirty, savedAt: savedAt || undefined, error, conflicts }
   }
 
-  function phaseOf(dirty: boolean, error: unknown): Status['phase'] {
+  function phaseOf(dirty: boolean, error: unknown): KeeperStatus['phase'] {
     if (context.isEnded) return 'destroyed'
     if (loader.isLoading()) return 'loading'
     if (isPaused) return 'paused'

@@ -1,6 +1,7 @@
 // Failures that have not passed. Each has a topic, so that one which repeats is reported once and ends
 // when the same work next succeeds.
 import { type KeepError, type KeepErrorCode, toKeepError } from './errors.js'
+import { notify } from './notices.js'
 import type { Steps } from './steps.js'
 
 export interface Problems {
@@ -19,11 +20,13 @@ export function createProblems(onError: (error: KeepError) => void, changed: () 
   const open = new Map<unknown, KeepError>()
 
   function tell(error: KeepError): void {
-    try {
-      onError(error)
-    } catch (thrown) {
-      console.error(thrown)
-    }
+    notify(() => {
+      try {
+        onError(error)
+      } catch (thrown) {
+        console.error(thrown)
+      }
+    })
   }
 
   function report(topic: unknown, error: KeepError): void {

@@ -17,6 +17,8 @@ export interface Slot {
   shown: Entry | undefined
   /** What `shown` becomes once the restore under way has succeeded. */
   next: Entry | undefined
+  /** Whether the status has a conflict for it. */
+  isInConflict?: boolean
   /** A baseline and its fingerprint, which takes a pass over a large one. */
   print?: [unknown, number]
   /** The fingerprint of a value that is on its way to a server, and so may become the baseline. */

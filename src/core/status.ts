@@ -1,3 +1,4 @@
+import { notify } from './notices.js'
 import type { Problems } from './problems.js'
 
 export interface Observable<Snapshot> {
@@ -22,14 +23,16 @@ export function createObservable<Snapshot extends object>(
     return latest!
   }
 
+  function tell(): void {
+    if (published === get()) return
+    published = latest
+    for (const listener of listeners) call(listener, latest!)
+  }
+
   return {
     get,
 
-    publish() {
-      if (!listeners.size || published === get()) return
-      published = latest
-      for (const listener of listeners) call(listener, latest!)
-    },
+    publish: () => void (listeners.size && notify(tell)),
 
     subscribe(listener) {
       if (!listeners.size) published = get()

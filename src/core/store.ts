@@ -38,7 +38,7 @@ export interface StoredEntry extends Entry {
   /** Set, with `dropped`, on a record that this add-on keeps within the document, for as long as that lasts. */
   note?: string
   /** The ids of the entries that it was migrated from, if they were few. */
-  origin?: string[] | undefined
+  migratedFrom?: string[] | undefined
   /** Set on what is no edit, and is stored only because of the `whole` option. */
   untouched?: boolean
 }
@@ -103,7 +103,7 @@ export function isReadable(found: Found): found is StoredEntry {
     isListOf(entry.path, 'string') &&
     isListOf(entry.replaces, 'string') &&
     Array.isArray(entry.base) &&
-    isListOf(entry.origin ?? [], 'string') &&
+    isListOf(entry.migratedFrom ?? [], 'string') &&
     [entry.at, entry.version, entry.ttl ?? 0].every(Number.isFinite) &&
     ('value' in entry || !!entry.removed)
   )

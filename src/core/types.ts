@@ -80,7 +80,7 @@ export interface Conflict {
 }
 
 /** A keeper at one moment. A new object whenever anything in it changes, and only then. */
-export interface Status {
+export interface KeeperStatus {
   readonly phase: 'loading' | 'offered' | 'idle' | 'pending' | 'saving' | 'saved' | 'error' | 'paused' | 'destroyed'
   /** Whether there are edits that the store has not committed. */
   readonly dirty: boolean
@@ -91,6 +91,13 @@ export interface Status {
   readonly conflicts: readonly Conflict[]
 }
 
+/** How one path differs between two states. */
+export interface Difference {
+  path: Path
+  from: unknown
+  to: unknown
+}
+
 /** What is saved, as `peek()` shows it. */
 export interface Draft<State> {
   /** The saved values alone. */
@@ -99,7 +106,7 @@ export interface Draft<State> {
   /** Milliseconds since `savedAt`. */
   age: number
   /** What restoring would change on screen. */
-  changes: { path: Path; from: unknown; to: unknown }[]
+  changes: Difference[]
 }
 
 /** Gets the values concerned. It may return others to use instead, or `false` to cancel. */
@@ -125,8 +132,8 @@ export interface KeepOptions<State> extends Timing {
   scope?: string | number
   /** Default: IndexedDB. */
   store?: Store
-  /** `'manual'` saves on `save()` alone. Default: `'auto'`. */
-  save?: 'auto' | 'manual'
+  /** `'manual'` saves on `save()` alone. Default: `'change'`. */
+  trigger?: 'change' | 'manual'
   /** `'offer'` and `'manual'` wait for `restore()`; `'offer'` also says when a draft is waiting. Default: `'auto'`. */
   restore?: 'auto' | 'offer' | 'manual'
   /** How long a document lasts after its last edit. */
@@ -160,9 +167,9 @@ export interface Keeper<State> {
   readonly scope: string
   /** Settles when the first load has ended, well or badly. Never rejects. */
   readonly ready: Promise<void>
-  readonly status: Status
+  readonly status: KeeperStatus
   /** Calls the listener now and with each new status. Returns a function that stops it. */
-  subscribe(listener: (status: Status) => void): () => void
+  subscribe(listener: (status: KeeperStatus) => void): () => void
   /** Returns a function that stops the listener. */
   on<Name extends keyof KeeperEvents<State>>(event: Name, listener: KeeperEvents<State>[Name]): () => void
   /** Captures now. Resolves when the store has committed, and rejects if it has not. */

@@ -1,6 +1,7 @@
 // Takes the outbox to the store, and tries again until it is there.
 import type { Context } from './context.js'
 import { KeepError, toKeepError } from './errors.js'
+import { notify } from './notices.js'
 import { slotAt } from './slots.js'
 import { handled, run } from './steps.js'
 import type { StoredEntry } from './store.js'
@@ -30,6 +31,7 @@ export function createWriter(context: Context, committed: (put: StoredEntry[], h
 
   /** Returns the part of a batch that is still to be written, and what to put for it. */
   async function passThroughHooks(entries: StoredEntry[]): Promise<[StoredEntry[], StoredEntry[]]> {
+    await new Promise<void>(notify)
     const batch = entries.filter((entry) => outbox.has(entry))
     const edits = batch.filter(({ path }) => path)
     const abandonedBefore = abandoned

@@ -38,8 +38,8 @@ export function keepByAttributes(
       ttl: read('ttl') && Number(read('ttl')),
     } as FormOptions
     const on = {
-      save: (values: unknown) => fire(element, 'saved', values),
-      restore: (values: unknown) => fire(element, 'restored', values),
+      save: (values: unknown) => fire(element, 'save', values),
+      restore: (values: unknown) => fire(element, 'restore', values),
     }
     return keepForm(element, { ...options, ...more, store: createStore(), onError, on })
   } catch (error) {

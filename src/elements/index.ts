@@ -17,8 +17,8 @@ const ELEMENTS = {
 
 declare global {
   interface GlobalEventHandlersEventMap {
-    'keepstate:saved': CustomEvent<FormValues>
-    'keepstate:restored': CustomEvent<FormValues>
+    'keepstate:save': CustomEvent<FormValues>
+    'keepstate:restore': CustomEvent<FormValues>
     'keepstate:reset': CustomEvent<null>
     'keepstate:error': CustomEvent<KeepError>
   }

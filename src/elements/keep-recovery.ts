@@ -1,5 +1,5 @@
 import type { Engine } from '../core/keeper.js'
-import type { Conflict, Status } from '../core/types.js'
+import type { Conflict, KeeperStatus } from '../core/types.js'
 import { button, create } from './markup.js'
 import { changesTable, labelOf, showPair, VALUE_TEXTS } from './values.js'
 import { View } from './view.js'
@@ -51,7 +51,7 @@ export class KeepRecoveryElement extends View<keyof typeof TEXTS> {
 
   /** @internal */
   protected follow({ keeper }: Engine): (() => void)[] {
-    let shown: Status | undefined
+    let shown: KeeperStatus | undefined
     return [
       keeper.subscribe((status) => {
         const isSame =

@@ -38,7 +38,7 @@ function stateOf(engine: Engine): State {
     if (!dirty) return savedAt ? 'saved' : 'idle'
     return phase === 'paused'
       ? phase
-      : phase === 'pending' && engine.context.options.save === 'manual'
+      : phase === 'pending' && engine.context.options.trigger === 'manual'
         ? 'unsaved'
         : 'saving'
   }

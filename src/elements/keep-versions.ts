@@ -1,6 +1,7 @@
-import type { Difference, Version, Versions } from '../addons/versions/types.js'
+import type { Version, Versions } from '../addons/versions/types.js'
 import { versions } from '../addons/versions/versions.js'
 import type { Engine } from '../core/keeper.js'
+import type { Difference } from '../core/types.js'
 import { button, create } from './markup.js'
 import { changesTable, VALUE_TEXTS } from './values.js'
 import { View } from './view.js'

@@ -15,8 +15,9 @@ export type { HttpRemoteOptions }
  * sync(keeper, remote)
  */
 export function httpRemote(url: string | URL, options: HttpRemoteOptions = {}): Required<Remote> {
-  if (typeof url !== 'string' && !(url instanceof URL))
-    throw new KeepError('usage', 'httpRemote needs the URL of a server')
+  // A host with no scheme before it would be taken for a path, or for a scheme.
+  if ((typeof url !== 'string' && !(url instanceof URL)) || /^[\w.-]+:\d/.test(String(url)))
+    throw new KeepError('usage', 'httpRemote needs the URL of a server, such as https://sync.example or /keepstate')
   const endpoint = createEndpoint(String(url), options)
   const { call } = endpoint
 

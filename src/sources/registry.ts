@@ -6,7 +6,7 @@ import { define, type Plain } from '../core/values.js'
 import { type Restorable, toSource } from '../core/restorable.js'
 
 /** A value with a getter and a setter. Either may be asynchronous. */
-export interface Part<Value = unknown> {
+export interface RegistryPart<Value = unknown> {
   get(): Awaitable<Value>
   set(value: Value): unknown
   /** May return a function that stops watching. Without it, call the registry's `changed`. */
@@ -17,7 +17,7 @@ export interface Registry<State = Record<string, unknown>> extends Source<State>
   /** Returns a function that removes the part. Throws if the name is taken. */
   add<Name extends keyof State & string, Value extends State[Name]>(
     name: Name,
-    part: Part<Value> | Source<Value> | Restorable,
+    part: RegistryPart<Value> | Source<Value> | Restorable,
   ): () => void
   /** Takes the part's last value, which stays saved. Returns whether there was such a part. */
   remove(name: keyof State & string): boolean
@@ -41,10 +41,10 @@ interface Member {
   failures: Map<'get' | 'set', (() => void)[]>
 }
 
-function sourceOf(name: string, given: Part | Source<unknown> | Restorable): Source<unknown> {
+function sourceOf(name: string, given: RegistryPart | Source<unknown> | Restorable): Source<unknown> {
   const source = toSource(given as Source<unknown>)
   if (typeof source?.capture === 'function' && typeof source.restore === 'function') return source
-  const part = given as Part
+  const part = given as RegistryPart
   if (typeof part?.get !== 'function' || typeof part.set !== 'function')
     throw new KeepError('usage', `the part ${name} needs get and set, or to be a source`)
   return { capture: () => part.get(), restore: (value) => part.set(value), watch: (changed) => part.watch?.(changed) }

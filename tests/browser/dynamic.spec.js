@@ -266,7 +266,7 @@ test('a new default and a new CSRF token show, and a default that changed under 
 test('the event for each restored field can cancel it', async ({ page, open }) => {
   await open(
     form('<input name="a"><input name="b">'),
-    `window.seen = []; addEventListener('keepstate:restore', (event) => { seen.push(event.detail); if (event.target.name === 'a') event.preventDefault() }); ${KEEP}`,
+    `window.seen = []; addEventListener('keepstate:beforerestore', (event) => { seen.push(event.detail); if (event.target.name === 'a') event.preventDefault() }); ${KEEP}`,
   )
   for (const name of 'ab') await type(page, `[name=${name}]`, name)
   await reload(page)
@@ -284,7 +284,7 @@ test('the event for each restored field can cancel it', async ({ page, open }) =
 test('a single field can be saved, restored and set', async ({ page, open }) => {
   await open(
     form('<input name="a"><input name="a2"><input name="c"><input type="password" name="pin">'),
-    "window.keeper = keepForm('#form', { save: 'manual', restore: 'manual' })",
+    "window.keeper = keepForm('#form', { trigger: 'manual', restore: 'manual' })",
   )
   for (const name of ['a', 'a2', 'c']) await type(page, `[name=${name}]`, name)
   await page.evaluate(() => keeper.save({ only: ['a', 'c'] }))

@@ -57,15 +57,15 @@ test.describe('keep-state', () => {
   test('tells of saving, restoring and reset, and reset brings back the defaults', async ({ page, open }) => {
     await open(
       '<keep-state key="k" type="session"><input name="a" value="default"></keep-state>',
-      `window.log = []; for (const name of ['saved', 'restored', 'reset']) addEventListener('keepstate:' + name, ({ detail }) => log.push([name, detail])); ${ELEMENTS}`,
+      `window.log = []; for (const name of ['save', 'restore', 'reset']) addEventListener('keepstate:' + name, ({ detail }) => log.push([name, detail])); ${ELEMENTS}`,
     )
     await type(page, 'input', '!')
-    await expect.poll(() => page.evaluate(() => log)).toEqual([['saved', { a: 'default!' }]])
+    await expect.poll(() => page.evaluate(() => log)).toEqual([['save', { a: 'default!' }]])
     await reload(page)
     await page.evaluate(() => $('keep-state').reset())
     expect(await page.evaluate(() => log)).toEqual([
-      ['restored', { a: 'default!' }],
-      ['restored', { a: 'default' }],
+      ['restore', { a: 'default!' }],
+      ['restore', { a: 'default' }],
       ['reset', null],
     ])
     await reload(page)

@@ -76,7 +76,7 @@ test('a newer draft and what is being typed both stay, also where they are empty
   await deploy(body)
   await page.fill('[name=a]', '')
   await committed(page)
-  await deploy(body, withImporters("window.keeper = keepForm('#form', { onError, save: 'manual' })"))
+  await deploy(body, withImporters("window.keeper = keepForm('#form', { onError, trigger: 'manual' })"))
   await type(page, '[name=b]', 'typed')
   expect([await again(page), await shown(page), await conflicts(page)]).toEqual([true, ['', 'typed', 'old'], []])
   expect(await draft(page)).toEqual({ a: '', c: 'old' })

@@ -157,6 +157,11 @@ for (const name of Object.keys(ENGINES)) {
       await app.shows('a* b | c*')
       expect(await errorCodes(page)).toEqual([])
 
+      await tamper(page, ({ areas: [main] }) => void (main.root = { children: ['junk'] }))
+      await reload(page)
+      await app.shows('a* b | c*')
+      expect(await errorCodes(page)).toEqual(['damaged'])
+
       await tamper(page, () => ({ format: 2, future: true }))
       await reload(page)
       await app.shows('a* b | c*')

@@ -73,7 +73,7 @@ test('an ordinary save and restore load nothing on demand', async ({ page, open,
 test('hiding the page saves what a debounce holds, but not what is saved manually', async ({ page, open }) => {
   await open(
     '<form id="form"><input name="waiting"></form><form id="manual"><input name="manual"></form>',
-    "window.keeper = keepForm('#form', { debounce: 60000 }); keepForm('#manual', { save: 'manual' })",
+    "window.keeper = keepForm('#form', { debounce: 60000 }); keepForm('#manual', { trigger: 'manual' })",
   )
   await type(page, '[name=waiting]', TEXT)
   await type(page, '[name=manual]', TEXT)

@@ -97,7 +97,7 @@ onEachStack(() => {
   })
 
   test('undo and redo are edits, by key or by call, and bring back a removed row', async ({ page, mount }) => {
-    await mount(app('undo: { keys: element }', { fields: '<output>{kept.canUndo + " " + kept.canRedo}</output>' }))
+    await mount(app('undo: { shortcuts: element }', { fields: '<output>{kept.canUndo + " " + kept.canRedo}</output>' }))
     await expect(page.locator('output')).toHaveText('false false')
     await type(page, field('colour'), '!')
     await sent(page).toEqual([{ colour: 'red!' }])

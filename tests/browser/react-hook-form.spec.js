@@ -305,7 +305,7 @@ test('typing during a slow read keeps the edit and the saved rest', async ({ pag
 test('paths can be chosen and given codecs, and saving and restoring can be manual', async ({ page, mount }) => {
   await mount(
     `window.heard = []
-    ${app(`save: 'manual', restore: 'manual', only: ['title', 'address', 'rows'], exclude: ['address.city', 'rows.*.id'],
+    ${app(`trigger: 'manual', restore: 'manual', only: ['title', 'address', 'rows'], exclude: ['address.city', 'rows.*.id'],
       codecs: { 'address.site': { encode: (url) => url.href, decode: (href) => new URL(href) } },
       on: { save: () => heard.push('save'), restore: () => heard.push('restore') }`)}`,
   )

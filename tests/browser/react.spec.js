@@ -19,7 +19,7 @@ const FORM = (options = '', formProps = '') => `
   function App() {
     const [id, setId] = useState('A')
     const [text, setText] = useState('')
-    const { ref, keeper } = useKeepForm({ key: id, ${options} })
+    const { ref, keeper } = useKeptForm({ key: id, ${options} })
     Object.assign(globalThis, { keeper, setId })
     return id && <form ref={ref} ${formProps}>
       <input name="free" defaultValue={id} />
@@ -137,7 +137,7 @@ onEachStack((stack) => {
         return <output name={name}>{String(useStatus(keeper)[name])}</output>
       }
       function App() {
-        const { ref, keeper } = useKeepForm({ key: 'form', debounce: 60000 })
+        const { ref, keeper } = useKeptForm({ key: 'form', debounce: 60000 })
         window.keeper = keeper
         renders.push('form')
         return <form ref={ref}><input name="text" /><Shows keeper={keeper} name="dirty" /><Shows keeper={keeper} name="error" /></form>

@@ -157,3 +157,13 @@ test('a card number is recognised beside other digits', async ({ page, open }) =
   for (const [index, text] of Object.keys(texts).entries()) await page.fill(`[name="${index}"]`, text)
   expect(Object.values(await draft(page))).toEqual(Object.values(texts))
 })
+
+test('cards are taken out of a long list of numbers', async ({ page, open }) => {
+  await open(form('<textarea name="list"></textarea>'))
+  const numbers = '1234 '.repeat(200_000)
+  await page.evaluate((text) => {
+    Object.assign($('textarea'), { hidden: true, value: text })
+    return keeper.save()
+  }, `a ${numbers}, 4111 1111 1111 1111, 5555555555554444.`)
+  await expect.poll(async () => (await draft(page)).list === `a ${numbers}, , .`).toBe(true)
+})

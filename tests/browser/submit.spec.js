@@ -270,7 +270,7 @@ test.describe('a script’s own submit', () => {
 
 test.describe('submitWithFetch', () => {
   const script = (options = '') => `window.keeper = keepForm('#form'); window.log = []
-    submitWithFetch(keeper, { headers: async () => ({ 'X-Token': 't' }), onResult: async (response) => log.push(await response.text()), onError: (error, response) => log.push([error.code, response?.status]), ${options} })`
+    submitWithFetch(keeper, { headers: async () => ({ 'X-Token': 't' }), onSuccess: async (response) => log.push(await response.text()), onError: (error, response) => log.push([error.code, response?.status]), ${options} })`
 
   test('sends what the browser would, keeps the draft through failures, and drops it on success', async ({
     page,

@@ -10,7 +10,7 @@ test('the keys undo and redo across fields, and leave other elements and secrets
   page,
   open,
 }) => {
-  await open(FORM, script('keys: true, groupWithin: 60000'))
+  await open(FORM, script('shortcuts: true, groupWithin: 60000'))
   await type(page, '[name=a]', 'one two')
   await page.check('[name=b]')
   for (const selector of ['#outside', '[name=pin]']) {
@@ -31,7 +31,7 @@ test('the keys undo and redo across fields, and leave other elements and secrets
 })
 
 test('after a redo the caret is at the end of what came back', async ({ page, open }) => {
-  await open(FORM, script('keys: true, groupWithin: 60000'))
+  await open(FORM, script('shortcuts: true, groupWithin: 60000'))
   await type(page, '[name=a]', 'one two')
   await page.keyboard.press('Control+z')
   await page.keyboard.press('Control+y')

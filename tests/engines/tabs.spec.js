@@ -23,7 +23,7 @@ inEach(['an ordinary page', 'plain http'], () => {
   }
 
   test('the same field in two tabs keeps both texts across a reload, until resolved', async ({ open, newTab }) => {
-    const tabs = [await open(FORM, keepWith("save: 'manual'")), await newTab()]
+    const tabs = [await open(FORM, keepWith("trigger: 'manual'")), await newTab()]
     for (const [index, tab] of tabs.entries()) await tab.type('[name=a]', `tab ${index}`)
     for (const tab of tabs) await tab.run(() => keeper.save())
     for (const [index, tab] of tabs.entries()) {

@@ -33,7 +33,7 @@ autosave(keeper, { save() {}, exclude: ['author.name'] })
 
 const form = keepForm('#form')
 autosave(form, { save: (changes) => changes['any name'], fields: { 'any name': { debounce: 1 } }, allow: '#pin' })
-document.createElement('button').onclick = undo(form, { keys: true }).undo
+document.createElement('button').onclick = undo(form, { shortcuts: true }).undo
 versions(keeper)
   .preview('id')
   .then((post) => post.tags[0])

@@ -42,7 +42,7 @@ export function Autosave() {
     accept: (reply) => ({ note: reply.note }),
     fields: { 'address.city': { trigger: 'blur' } },
     validate: 'all',
-    undo: { keys: element, depth: 10 },
+    undo: { shortcuts: element, maxSteps: 10 },
   })
   flush().then((result) => result.ok && result.reply?.note)
   // @ts-expect-error: no such path

@@ -6,7 +6,7 @@ import {
   useAutosave,
   useAutosaveContext,
   useAutosaveField,
-  useKeepForm,
+  useKeptForm,
   useKeptState,
   useStatus,
 } from '../../dist/bindings/react/index.js'
@@ -42,7 +42,7 @@ export function Kept() {
   void useStatus(keeper).pending
   const { canUndo } = useStatus(keeper && undo(keeper))
 
-  const { ref } = useKeepForm({ exclude: '.private' })
+  const { ref } = useKeptForm({ exclude: '.private' })
   return (
     <KeepProvider scope={1} store={localStore()}>
       <form ref={ref} hidden={canUndo || phase === 'loading'}>

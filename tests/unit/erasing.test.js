@@ -149,7 +149,7 @@ describe('documents', () => {
   })
 
   test('forget refuses a scope that is missing by accident', async () => {
-    for (const options of [{ scope: undefined }, { scope: null }, 'user'])
+    for (const options of [{ scope: undefined }, { scope: null }, 'user', null, { key: 'one' }, { userId: 1 }])
       await expect(forget(options)).rejects.toMatchObject({ code: 'usage' })
     expect(store.list()).toHaveLength(4)
   })

@@ -163,3 +163,7 @@ describe('with a fake clock and injected faults', () => {
     expect(streams).toHaveLength(3)
   })
 })
+
+test('a host with no scheme is refused at once', () => {
+  expect(() => httpRemote('127.0.0.1:4000')).toThrow('needs the URL of a server')
+})

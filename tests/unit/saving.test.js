@@ -123,7 +123,7 @@ describe('other timings', () => {
   })
 
   test('manual saving writes on save alone, and restore goes back to that', async () => {
-    const app = openApp({ a: 0, b: 0 }, { store, save: 'manual' })
+    const app = openApp({ a: 0, b: 0 }, { store, trigger: 'manual' })
     await app.edit({ a: 1, b: 1 })
     await vi.advanceTimersByTimeAsync(60_000)
     expect(store.writes).toEqual([])
@@ -274,7 +274,8 @@ describe('failure', () => {
     [{ key: 'a', ttl: -1 }, 'ttl must be'],
     [{ key: 'a', debounce: '5' }, 'debounce must be'],
     [{ key: 'a', restore: 'later' }, 'restore must be'],
-    [{ key: 'a', save: 'never' }, 'save must be'],
+    [{ key: 'a', store: 'settings.json' }, 'store must be'],
+    [{ key: 'a', trigger: 'never' }, 'trigger must be'],
   ])('the options %j are refused', (options, message) => {
     expect(() => keep({ capture() {}, restore() {} }, options)).toThrow(message)
   })

@@ -82,7 +82,7 @@ test('undos that are not awaited each take a step', async () => {
 })
 
 test.each([
-  ['depth', { depth: 2 }],
+  ['maxSteps', { maxSteps: 2 }],
   ['size', { maxSize: 5000 }],
 ])('the oldest steps go at the bound on %s', async (_name, options) => {
   const app = openPage(options)

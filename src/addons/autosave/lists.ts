@@ -1,9 +1,9 @@
 // An array sent as the items that were added and removed. It is a rule of its own, so that only apps
 // which use it carry it.
 import type { KeepError } from '../../core/errors.js'
+import { request } from '../../core/request.js'
 import { createSlot, intended } from '../../core/slots.js'
 import { equal } from '../../core/values.js'
-import { request } from './request.js'
 import type { Handler } from './round.js'
 import type { FieldRule } from './types.js'
 

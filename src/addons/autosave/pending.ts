@@ -6,7 +6,7 @@ import { createShape } from '../../core/shape.js'
 import { type Change, createSlot, intended, type Slot, slotAt, slotsIn, valueOf } from '../../core/slots.js'
 import { quietly } from '../../core/steps.js'
 import type { StoredEntry } from '../../core/store.js'
-import type { Conflict, Path } from '../../core/types.js'
+import type { Path } from '../../core/types.js'
 import { ABSENT, equal, fingerprint } from '../../core/values.js'
 import type { AutosaveOptions } from './types.js'
 
@@ -25,7 +25,7 @@ export interface Pending extends Observer {
   receive(values: unknown): Promise<void>
 }
 
-export function createPending({ context, keeper, mirror, change }: Engine, options: AutosaveOptions<unknown>): Pending {
+export function createPending({ context, mirror, change }: Engine, options: AutosaveOptions<unknown>): Pending {
   const { ledger, overlay, shape, host } = context
   const { root, moveBase } = overlay
   const { version = 0, tabs } = context.options
@@ -35,15 +35,8 @@ export function createPending({ context, keeper, mirror, change }: Engine, optio
   /** Conflicts that the person has typed over. */
   const overruled = new Set<Slot>()
   const noted = new WeakSet<StoredEntry>()
-  let conflicts: readonly Conflict[]
-  let inConflict: Set<Slot>
 
   const { keeps } = createShape(options, context.source)
-  const isInConflict = (slot: Slot): boolean => {
-    if (conflicts !== keeper.status.conflicts)
-      inConflict = new Set((conflicts = keeper.status.conflicts).map(({ path }) => slotAt(root, path)))
-    return inConflict.has(slot)
-  }
 
   /** The entry on screen, unless it is a stand-in or no edit. */
   const editIn = ({ shown }: Slot): StoredEntry | undefined => {
@@ -123,7 +116,7 @@ export function createPending({ context, keeper, mirror, change }: Engine, optio
   return {
     slots: () => [...candidates].filter(isPending),
     keeps,
-    isSendable: (slot) => overruled.has(slot) || !isInConflict(slot),
+    isSendable: (slot) => overruled.has(slot) || !slot.isInConflict,
     all: () => slotsIn(root).filter((slot) => keeps(slot.path) && (intended(slot) !== ABSENT || isPending(slot))),
     // After an abort or the keeper's end a sign-out may have erased the document, so nothing more is written
     // to it. And the server has the values whether or not the store can be told, which it reports by itself.
@@ -143,7 +136,7 @@ export function createPending({ context, keeper, mirror, change }: Engine, optio
       for (const { slot } of changes) {
         const entry = editIn(slot)
         candidates.add(slot)
-        if (isInConflict(slot)) overruled.add(slot)
+        if (slot.isInConflict) overruled.add(slot)
         if (!entry || ledger.isOwn(entry)) continue
         // The page that made this entry may have sent it, or be about to.
         slot.sent = fingerprint(valueOf(entry))
@@ -166,7 +159,7 @@ export function createPending({ context, keeper, mirror, change }: Engine, optio
     recounted() {
       candidates.clear()
       for (const slot of [...slotsIn(root).filter(editIn), ...inDoubt]) candidates.add(slot)
-      for (const slot of overruled) if (!isInConflict(slot)) overruled.delete(slot)
+      for (const slot of overruled) if (!slot.isInConflict) overruled.delete(slot)
     },
 
     erased(path) {

@@ -2,10 +2,10 @@
 import { KeepError, toKeepError } from '../../core/errors.js'
 import type { Engine } from '../../core/keeper.js'
 import { beyond } from '../../core/paths.js'
+import { request } from '../../core/request.js'
 import { type Change, intended, isBranch, type Slot, slotsIn } from '../../core/slots.js'
 import type { Source } from '../../core/types.js'
 import { ABSENT, copy, equal, isPlain, valueAt, type Visitor } from '../../core/values.js'
-import { request } from './request.js'
 import type { Pending } from './pending.js'
 import type { AutosaveOptions, FieldRule, SaveContext } from './types.js'
 

@@ -52,9 +52,10 @@ export function mergeTogether(
   const unsent = drafts.filter(({ id }) => !after.has(id) && !removed.has(id))
 
   const isGone = (id: string): boolean => !changes.isLost && !after.has(id)
-  const isStale = ({ origin }: StoredEntry): unknown => origin?.every((id) => before.has(id)) && origin.some(isGone)
+  const isStale = ({ migratedFrom }: StoredEntry): unknown =>
+    migratedFrom?.every((id) => before.has(id)) && migratedFrom.some(isGone)
   const stale = unsent.filter(isStale)
-  const sources = new Set(stale.flatMap(({ origin }) => origin!).filter((id) => after.has(id)))
+  const sources = new Set(stale.flatMap(({ migratedFrom }) => migratedFrom!).filter((id) => after.has(id)))
 
   const occupied = new Set(drafts.map(({ path }) => placeOf(path)))
   const vacated = new Set(

@@ -1,6 +1,6 @@
 // What a failed round means for the next one. The policy is that of autosave.
 import type { KeepError } from '../../core/errors.js'
-import { backoff, retryAfter } from '../autosave/request.js'
+import { backoff, retryAfter } from '../../core/request.js'
 import type { SyncOptions } from './types.js'
 
 /** How many rounds may lose to other writers before that is worth reporting. */

@@ -1,13 +1,13 @@
 import type { Observer } from '../../core/context.js'
 import { KeepError, toKeepError } from '../../core/errors.js'
 import { engineOf } from '../../core/keeper.js'
+import { request } from '../../core/request.js'
 import { createObservable } from '../../core/status.js'
 import { documentKey } from '../../core/store.js'
 import { createScheduler, later, type Timer } from '../../core/timers.js'
 import type { Keeper } from '../../core/types.js'
 import { announceStart } from '../../page/tabs.js'
 import type { Remote } from '../../protocol/remote.js'
-import { request } from '../autosave/request.js'
 import type { SaverStatus } from '../autosave/types.js'
 import { watchErasures } from './erasures.js'
 import { followLead, inTurn } from './lead.js'
@@ -15,7 +15,7 @@ import type { Plan } from './model.js'
 import { createRounds } from './round.js'
 import { createSetbacks } from './setbacks.js'
 import { isSendable, leftoverOf, statusOf } from './status.js'
-import type { Link, SyncOptions, SyncResult } from './types.js'
+import type { SyncLink, SyncOptions, SyncResult } from './types.js'
 
 /** How long a look at what another tab has written waits for its next keys. */
 const LOOK_DELAY = 50
@@ -28,8 +28,8 @@ const LOOK_DELAY = 50
  * const link = sync(keeper, httpRemote('/keepstate', { token: () => jwt }))
  * await link.flush()
  */
-export function sync<State>(keeper: Keeper<State>, remote: Remote, options?: SyncOptions<NoInfer<State>>): Link
-export function sync(keeper: Keeper<unknown>, remote: Remote, options: SyncOptions<unknown> = {}): Link {
+export function sync<State>(keeper: Keeper<State>, remote: Remote, options?: SyncOptions<NoInfer<State>>): SyncLink
+export function sync(keeper: Keeper<unknown>, remote: Remote, options: SyncOptions<unknown> = {}): SyncLink {
   const engine = engineOf(keeper)
   const { context } = engine
   const { store, document } = context.host
@@ -241,7 +241,7 @@ export function sync(keeper: Keeper<unknown>, remote: Remote, options: SyncOptio
     },
   })
 
-  const link: Link = {
+  const link: SyncLink = {
     ready,
     get status() {
       return status.get()

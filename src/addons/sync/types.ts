@@ -24,7 +24,7 @@ export interface SyncOptions<State> extends Pick<
 /** How a round ended. It is `ok` if the remote has every edit, and the device all that the remote has. */
 export type SyncResult = { ok: true } | { ok: false; error: KeepError }
 
-export interface Link {
+export interface SyncLink {
   /** Settles when the first round has ended, well or badly. Never rejects. */
   readonly ready: Promise<void>
   readonly status: SaverStatus

@@ -2,8 +2,8 @@
 import { KeepError } from '../../core/errors.js'
 import { FORMAT, isReadable, type StoredEntry } from '../../core/store.js'
 import type { PullResult, RemoteEntry } from '../../protocol/remote.js'
+import { decode, encode, hasFiles } from '../../remotes/encoding.js'
 import { MAX_DEPTH } from '../../stores/bounds.js'
-import { decode, encode, hasFiles } from '../encoding.js'
 
 export const toRemote = ({ id, path, version, base, removed, value, untouched }: StoredEntry): RemoteEntry => ({
   id,

@@ -6,20 +6,20 @@ import { type Change, intended, type Slot, slotAt } from '../../core/slots.js'
 import { createObservable } from '../../core/status.js'
 import type { Keeper } from '../../core/types.js'
 import { equal } from '../../core/values.js'
+import { weigh } from '../../core/weight.js'
 import { applyAsEdits } from '../edits.js'
 import { combine, continues, keyOf, type Move, reversal, type Step, unwrap, wrap } from './steps.js'
 import { createStepStorage } from './storage.js'
-import { weigh } from '../weight.js'
 
 export interface UndoOptions {
   /** The most steps that are remembered. Default: 100. */
-  depth?: number
+  maxSteps?: number
   /** Roughly the most characters that the steps may hold between them. Default: 5,000,000. */
   maxSize?: number
   /** A pause of this many milliseconds ends a step. Default: 1000. */
   groupWithin?: number
   /** Handles Ctrl/Cmd+Z, with Shift or Ctrl+Y to redo, within a form keeper's element or the one given. */
-  keys?: boolean | Element
+  shortcuts?: boolean | Element
   /** Keeps the history through a reload of this tab, for up to a day. */
   persist?: boolean
 }
@@ -53,16 +53,17 @@ interface OnPage {
  * change from another tab or device.
  *
  * @example
- * const history = undo(keepForm('#post'), { keys: true })
+ * const history = undo(keepForm('#post'), { shortcuts: true })
  * undoButton.onclick = history.undo
  */
 export function undo<State>(keeper: Keeper<State>, options: UndoOptions = {}): UndoHistory {
   const engine = engineOf(keeper)
-  const { depth = 100, maxSize = 5_000_000, groupWithin = 1000, keys } = options
+  const { maxSteps = 100, maxSize = 5_000_000, groupWithin = 1000, shortcuts } = options
   const { context } = engine
   const { root } = context.overlay
   const onPage = keeper as OnPage
-  if (keys === true && !onPage.element) throw new KeepError('usage', 'this source has no element; pass one as keys')
+  if (shortcuts === true && !onPage.element)
+    throw new KeepError('usage', 'this source has no element; pass one as shortcuts')
   const storage = options.persist ? createStepStorage(context) : undefined
   const ended = new AbortController()
   /** The values that we gave the source, which come back as edits, with some sources much later. */
@@ -83,7 +84,7 @@ export function undo<State>(keeper: Keeper<State>, options: UndoOptions = {}): U
     // The newest step stays whatever its size, as taking back a large deletion matters most.
     steps = next
       .slice(next.findLastIndex((step, index) => (room -= step.weight) < 0 && index < next.length - 1) + 1)
-      .slice(depth ? -depth : next.length)
+      .slice(maxSteps ? -maxSteps : next.length)
     storage?.save(steps)
   }
 
@@ -158,7 +159,7 @@ export function undo<State>(keeper: Keeper<State>, options: UndoOptions = {}): U
     const path = event.composedPath()
     // A field that is not kept, such as a password, has only the browser's own undo.
     if (
-      !path.includes(keys === true ? onPage.element! : (keys as Element)) ||
+      !path.includes(shortcuts === true ? onPage.element! : (shortcuts as Element)) ||
       onPage.fields?.().some(({ element, kept }) => !kept && path.includes(element))
     )
       return
@@ -186,7 +187,7 @@ export function undo<State>(keeper: Keeper<State>, options: UndoOptions = {}): U
 
   const observer: Observer = { editing, restoring, erased: forgetPath, published: status.publish, ending: destroy }
   context.observers.add(observer)
-  if (keys) addEventListener('keydown', onKey, { signal: ended.signal })
+  if (shortcuts) addEventListener('keydown', onKey, { signal: ended.signal })
 
   const ready = Promise.all([storage?.load(), keeper.ready]).then(([loaded]) => {
     if (!loaded || ended.signal.aborted) return

@@ -1,10 +1,10 @@
 // Versions on a remote, for all of a person's devices.
 import type { Context } from '../../core/context.js'
 import { KeepError, toKeepError } from '../../core/errors.js'
+import { request } from '../../core/request.js'
 import { ABSENT, copy, isPlain } from '../../core/values.js'
 import type { Remote, RemoteVersion } from '../../protocol/remote.js'
-import { request } from '../autosave/request.js'
-import { decode, encode, hasFiles } from '../encoding.js'
+import { decode, encode, hasFiles } from '../../remotes/encoding.js'
 import { isVersion, newestFirst, type Shelf, unlisted } from './shelf.js'
 import type { Version } from './types.js'
 

@@ -3,9 +3,9 @@
 import { KeepError } from '../../core/errors.js'
 import { exceeds } from '../../core/store.js'
 import { copy } from '../../core/values.js'
+import { weigh } from '../../core/weight.js'
 import { checkBounds, parse, stringify } from '../../stores/rich-codec.js'
 import { isJson } from '../../stores/text.js'
-import { weigh } from '../weight.js'
 import type { Snapshot } from './shelf.js'
 
 const FORMAT = 1

@@ -5,10 +5,9 @@ import type { Engine } from '../../core/keeper.js'
 import { patch, startsWith } from '../../core/paths.js'
 import { type Change, createSlot, intended, isBranch, type Slot, slotsIn } from '../../core/slots.js'
 import { quietly, type Steps } from '../../core/steps.js'
-import type { Entry } from '../../core/types.js'
+import type { Difference, Entry } from '../../core/types.js'
 import { ABSENT } from '../../core/values.js'
 import type { Snapshot } from './shelf.js'
-import type { Difference } from './types.js'
 
 export interface Snapshots {
   /** The keeper's state, with the person's latest edits in it. */

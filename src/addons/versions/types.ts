@@ -1,5 +1,5 @@
 import type { KeepError } from '../../core/errors.js'
-import type { Path } from '../../core/types.js'
+import type { Difference } from '../../core/types.js'
 import type { Remote } from '../../protocol/remote.js'
 
 export interface Version {
@@ -11,12 +11,6 @@ export interface Version {
   /** Milliseconds since 1970. */
   readonly createdAt: number
   readonly metadata: unknown
-}
-
-export interface Difference {
-  path: Path
-  from: unknown
-  to: unknown
 }
 
 export type VersionAction = 'create' | 'restore' | 'rename' | 'delete'
@@ -39,7 +33,7 @@ export interface VersionsStatus {
   /** Why the last call failed, if it did. */
   readonly error: KeepError | undefined
   /** Rises whenever this page changes the list. */
-  readonly revision: number
+  readonly changeCount: number
 }
 
 export interface Versions<State> {

@@ -46,12 +46,12 @@ export function versions(keeper: Keeper<unknown>, options: VersionsOptions = {})
   let queue: Promise<unknown> = keeper.ready
   let queued = 0
   let error: KeepError | undefined
-  let revision = 0
+  let changeCount = 0
   let lastCreated = 0
   let erasures = 0
   let isEnded = false
   let timer: Timer | undefined
-  const status = createObservable(() => ({ busy: queued > 0, error, revision }), problems.call)
+  const status = createObservable(() => ({ busy: queued > 0, error, changeCount }), problems.call)
 
   const failWith = (thrown: unknown): Promise<never> => Promise.reject(toKeepError(thrown, 'unavailable'))
 
@@ -68,7 +68,7 @@ export function versions(keeper: Keeper<unknown>, options: VersionsOptions = {})
       )
       .then((failure) => {
         queued--
-        revision++
+        changeCount++
         error = failure
         status.publish()
       })
@@ -153,7 +153,7 @@ export function versions(keeper: Keeper<unknown>, options: VersionsOptions = {})
     erased(path) {
       if (path.length) return
       erasures++
-      revision++
+      changeCount++
       cancelTimer()
       status.publish()
     },

@@ -8,7 +8,7 @@ import type { KeepError } from '../../core/errors.js'
 import type { Engine } from '../../core/keeper.js'
 import type { PathOf } from '../../core/path-types.js'
 import type { Keeper } from '../../core/types.js'
-import { useDefaults } from '../react/provider.js'
+import { useKeyedDefaults } from '../react/provider.js'
 import { keepOptionsOf, type SavingOptions } from '../react/saving.js'
 import { useStatus } from '../react/use-status.js'
 import { type Form, toPath } from './form.js'
@@ -16,9 +16,9 @@ import { keepHookForm, type SourceOptions } from './source.js'
 import { type DraftState, useFormKeeper, watchDraft } from './use-form-keeper.js'
 import { createValidation, needsFields } from './validation.js'
 
-interface FormUndoOptions extends Omit<UndoOptions, 'keys'> {
+interface FormUndoOptions extends Omit<UndoOptions, 'shortcuts'> {
   /** A ref to the element within which Ctrl/Cmd+Z undoes. */
-  keys?: { readonly current: Element | null }
+  shortcuts?: { readonly current: Element | null }
 }
 
 /** The options of `autosave`, those of `keep` that name and shape the draft, and those for the form's fields. */
@@ -47,19 +47,19 @@ export interface FormAutosave<Values, Reply = unknown> extends DraftState {
   redo(): Promise<boolean>
 }
 
-function startUndo({ keeper, context }: Engine, { keys, ...options }: FormUndoOptions): UndoHistory {
+function startUndo({ keeper, context }: Engine, { shortcuts, ...options }: FormUndoOptions): UndoHistory {
   const onPage = {
     ...keeper,
     // The element may come later than the form.
     get element() {
-      return keys?.current ?? document.head
+      return shortcuts?.current ?? document.head
     },
     fields() {
       const element = document.activeElement as HTMLInputElement
       return [{ element, kept: context.shape.keeps(toPath(element.name ?? '')) }]
     },
   }
-  return undo(onPage, { ...options, keys: !!keys })
+  return undo(onPage, { ...options, shortcuts: !!shortcuts })
 }
 
 /**
@@ -74,7 +74,7 @@ export function useFormAutosave<Values extends FieldValues, Context, Output, Rep
   options: UseFormAutosaveOptions<NoInfer<Values>, Reply>,
 ): FormAutosave<Values, Reply> {
   const untyped = form as unknown as Form
-  const [running, state] = useFormKeeper(untyped, useDefaults(options), (latest) => {
+  const [running, state] = useFormKeeper(untyped, useKeyedDefaults(options), (latest) => {
     const { validate = 'changed' } = latest
     const kept = keepHookForm(untyped, keepOptionsOf(latest))
     const { engine, signal } = kept

@@ -2,7 +2,7 @@ import { useMemo } from 'react'
 import type { FieldValues, UseFormReturn } from 'react-hook-form'
 import type { PathOf } from '../../core/path-types.js'
 import type { Keeper, KeepOptions } from '../../core/types.js'
-import { useDefaults } from '../react/provider.js'
+import { useKeyedDefaults } from '../react/provider.js'
 import type { WithLateKey } from '../react/use-keeper.js'
 import type { Form } from './form.js'
 import { keepHookForm, type SourceOptions } from './source.js'
@@ -33,7 +33,7 @@ export function useFormDraft<Values extends FieldValues, Context, Output>(
   options: UseFormDraftOptions<NoInfer<Values>>,
 ): FormDraft<Values> {
   const untyped = form as unknown as Form
-  const [running, state] = useFormKeeper(untyped, useDefaults(options), (latest) => {
+  const [running, state] = useFormKeeper(untyped, useKeyedDefaults(options), (latest) => {
     const { engine } = keepHookForm(untyped, latest as never)
     const draft = watchDraft(engine)
     engine.start()

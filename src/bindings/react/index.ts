@@ -2,6 +2,6 @@
 export { AutosaveProvider, useAutosaveContext, useAutosaveField } from './autosave-context.js'
 export { KeepProvider, type KeepProviderProps } from './provider.js'
 export { useAutosave, type UseAutosaveOptions } from './use-autosave.js'
-export { useKeepForm } from './use-keep-form.js'
+export { useKeptForm } from './use-kept-form.js'
 export { useKeptState, type UseKeptStateOptions } from './use-kept-state.js'
 export { useStatus } from './use-status.js'

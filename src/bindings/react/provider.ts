@@ -1,4 +1,5 @@
 import { createContext, createElement, type ReactElement, type ReactNode, useContext, useMemo } from 'react'
+import { KeepError } from '../../core/errors.js'
 import type { KeepOptions } from '../../core/types.js'
 
 const SHARED = ['scope', 'store', 'ttl', 'restore', 'tabs', 'onError'] as const
@@ -15,6 +16,12 @@ const DefaultsContext = /* @__PURE__ */ createContext<Defaults>({})
 export function useDefaults<Options extends Defaults>(options: Options): Options {
   const defaults = useContext(DefaultsContext)
   return { ...options, ...Object.fromEntries(SHARED.map((name) => [name, options[name] ?? defaults[name]])) }
+}
+
+/** The same, for a hook that has no default key. */
+export function useKeyedDefaults<Options extends Defaults>(options: Options): Options {
+  if (!('key' in Object(options))) throw new KeepError('usage', 'the options need a key')
+  return useDefaults(options)
 }
 
 /**

@@ -9,4 +9,4 @@ export type SavingOptions<State, Reply> = Omit<AutosaveOptions<State, Reply>, 'a
 
 /** The keeper's share of them. Its draft is written through, whatever the requests wait for. */
 export const keepOptionsOf = <State>(options: object): KeepOptions<State> =>
-  ({ ...options, save: 'auto', debounce: 0, interval: 0, on: {} }) as KeepOptions<State>
+  ({ ...options, trigger: 'change', debounce: 0, interval: 0, on: {} }) as KeepOptions<State>

@@ -7,7 +7,7 @@ import { equal } from '../../core/values.js'
 import { keep } from '../../keep.js'
 import { memoryStore } from '../../stores/memory.js'
 import { createCell } from './cell.js'
-import { useDefaults } from './provider.js'
+import { useKeyedDefaults } from './provider.js'
 import { keepOptionsOf, type SavingOptions } from './saving.js'
 import { useCommitEffect, useKeeper } from './use-keeper.js'
 
@@ -29,7 +29,7 @@ export function useAutosave<Value, Reply>(
   value: Value,
   options: UseAutosaveOptions<NoInfer<Value>, Reply>,
 ): { saver?: Saver<Value, Reply>; keeper?: Keeper<Value> } {
-  const merged = useDefaults(options)
+  const merged = useKeyedDefaults(options)
   const own = useMemo(
     () => ({ cell: createCell(value), memory: memoryStore(), rendered: value, restores: 0 }),
     [merged.key, merged.scope],

@@ -2,7 +2,7 @@ import { type Dispatch, type SetStateAction, useCallback, useMemo, useSyncExtern
 import type { Keeper, KeepOptions } from '../../core/types.js'
 import { keep } from '../../keep.js'
 import { createCell } from './cell.js'
-import { useDefaults } from './provider.js'
+import { useKeyedDefaults } from './provider.js'
 import { useKeeper, type WithLateKey } from './use-keeper.js'
 
 /** The options of `keep`. */
@@ -22,7 +22,7 @@ export function useKeptState<State>(
   initial: State | (() => State),
   options: UseKeptStateOptions<NoInfer<State>>,
 ): [state: State, setState: Dispatch<SetStateAction<State>>, keeper: Keeper<State> | undefined] {
-  const merged = useDefaults(options)
+  const merged = useKeyedDefaults(options)
   const cell = useMemo(() => createCell(evaluate<State>(initial)), [merged.key, merged.scope])
   const state = useSyncExternalStore(cell.subscribe, cell.capture, () => cell.initial)
   const setState = useCallback(

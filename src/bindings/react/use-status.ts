@@ -4,7 +4,7 @@ import { useMemo, useSyncExternalStore } from 'react'
 const STARTING = {
   phase: 'loading',
   conflicts: [],
-  revision: 0,
+  changeCount: 0,
   dirty: false,
   saving: false,
   pending: false,

@@ -41,7 +41,7 @@ export function useAutosave<Target extends object, Reply>(
 ): UseAutosaveReturn<StateOf<Target>, Reply>
 export function useAutosave(target: object, options: UseAutosaveOptions<unknown>): UseAutosaveReturn<unknown> {
   // These time and describe the requests. The draft is written at once.
-  const { save: _save, on: _on, debounce: _debounce, interval: _interval, ...keepOptions } = { ...options }
+  const { trigger: _trigger, on: _on, debounce: _debounce, interval: _interval, ...keepOptions } = { ...options }
   const { keeper } = useKeep(target, keepOptions as never) as UseKeepReturn<unknown>
   const saver = useAddOn(keeper, (opened) => autosave(opened, options))
   return { keeper, saver, status: useStatusOr(saver, LOADING) }

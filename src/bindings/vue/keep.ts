@@ -1,5 +1,5 @@
 import { type ComputedRef, isRef, type MaybeRefOrGetter, type Ref, ref, type ShallowRef, toValue } from 'vue'
-import type { Keeper, KeepOptions, Status } from '../../core/types.js'
+import type { Keeper, KeepOptions, KeeperStatus } from '../../core/types.js'
 import { copy, isPlain, type Visitor } from '../../core/values.js'
 import { keep } from '../../keep.js'
 import { takeBack } from './leftovers.js'
@@ -16,7 +16,7 @@ export interface UseKeepOptions<State> extends Omit<KeepOptions<State>, 'key' | 
 export interface UseKeepReturn<State> {
   /** There is none on a server, before the mount, or without a key. Each key has its own. */
   keeper: Readonly<ShallowRef<Keeper<State> | undefined>>
-  status: ComputedRef<Status>
+  status: ComputedRef<KeeperStatus>
 }
 
 const topLevel = (state: unknown): unknown => (isPlain(state) ? { ...state } : state)

@@ -1,7 +1,7 @@
 import { computed, type ComputedRef, type MaybeRefOrGetter, type ShallowRef, shallowRef, toValue, watch } from 'vue'
 import type { Version, Versions, VersionsOptions } from '../../addons/versions/types.js'
 import { versions } from '../../addons/versions/versions.js'
-import type { Status } from '../../core/types.js'
+import type { KeeperStatus } from '../../core/types.js'
 import { keepLayout } from '../../sources/layouts/keep-layout.js'
 import type { LayoutEngine, LayoutKeeper, LayoutOptions, LayoutState } from '../../sources/layouts/types.js'
 import { type DocumentOptions, useAddOn, useLifecycle } from './lifecycle.js'
@@ -16,7 +16,7 @@ export interface UseKeptLayoutOptions<Config = object>
 export interface UseKeptLayoutReturn {
   /** There is none without a layout. */
   keeper: Readonly<ShallowRef<LayoutKeeper | undefined>>
-  status: ComputedRef<Status>
+  status: ComputedRef<KeeperStatus>
   /** Creates, restores, renames and deletes named layouts. It is there whenever the keeper is. */
   versions: Readonly<ShallowRef<Versions<LayoutState> | undefined>>
   /** All the versions, newest first. */
@@ -48,7 +48,7 @@ export function useKeptLayout<Config extends object>(
 
   watch(saved, () => (versionList.value = []))
   watch(
-    [saved, () => savedStatus.value?.revision],
+    [saved, () => savedStatus.value?.changeCount],
     ([handle], _previous, onCleanup) => {
       let isLatest = true
       onCleanup(() => (isLatest = false))

@@ -1,12 +1,18 @@
 import { computed, type ComputedRef, type MaybeRefOrGetter, shallowRef, toValue, watch } from 'vue'
-import type { Status } from '../../core/types.js'
+import type { KeeperStatus } from '../../core/types.js'
 
 interface Subscribable<Snapshot> {
   subscribe(listener: (status: Snapshot) => void): () => void
 }
 
 /** What a server renders, and so what a browser must hydrate with. */
-export const LOADING: Status = { phase: 'loading', dirty: false, savedAt: undefined, error: undefined, conflicts: [] }
+export const LOADING: KeeperStatus = {
+  phase: 'loading',
+  dirty: false,
+  savedAt: undefined,
+  error: undefined,
+  conflicts: [],
+}
 
 export function useStatusOr<Snapshot, Fallback>(
   handle: MaybeRefOrGetter<Subscribable<Snapshot> | null | undefined>,

@@ -1,6 +1,6 @@
 // Requests to a keepstate server, and their failures as KeepErrors.
-import { request } from '../../addons/autosave/request.js'
 import { KeepError } from '../../core/errors.js'
+import { request } from '../../core/request.js'
 import { isPlain } from '../../core/values.js'
 import type { Problem } from '../../protocol/refusals.js'
 import { PROTOCOL } from '../../protocol/remote.js'

@@ -1,6 +1,6 @@
 // Keeps a remote on an event stream for as long as any of its keys is watched.
-import { retryAfter } from '../../addons/autosave/request.js'
 import type { KeepError } from '../../core/errors.js'
+import { retryAfter } from '../../core/request.js'
 import { DAY, retryDelay, type Timer } from '../../core/timers.js'
 import type { Remote } from '../../protocol/remote.js'
 import type { Endpoint } from './endpoint.js'

@@ -1,8 +1,8 @@
 // Values as the state column shows them. A write from outside is found by comparing the column with this, so what
 // it gives for a value is part of the stored format.
-import { decode } from '../../addons/encoding.js'
 import { ABSENT, isPlain } from '../../core/values.js'
 import type { Encoded } from '../../protocol/remote.js'
+import { decode } from '../encoding.js'
 
 /** PostgreSQL takes neither NUL nor half of a surrogate pair. */
 export const plainText = (text: string): string => text.replace(/\p{Cs}/gu, '\ufffd').replaceAll('\0', '\ufffd')

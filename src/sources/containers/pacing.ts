@@ -1,9 +1,9 @@
 // A large value is one entry, so a change to one item of a long list would copy and write the whole list.
 // Here such changes share a write, and an item that is the same object as before is not copied again.
-import { weigh } from '../../addons/weight.js'
 import { overlap, pathKey } from '../../core/paths.js'
 import type { Changed, Path } from '../../core/types.js'
 import { copy, snapshots, type Visitor } from '../../core/values.js'
+import { weigh } from '../../core/weight.js'
 
 const LARGE = 65_536
 

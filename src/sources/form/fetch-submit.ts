@@ -10,7 +10,7 @@ export interface FetchSubmitOptions {
   /** Whether the page goes where the server redirects to. Default: true. */
   followRedirect?: boolean
   /** Gets the response of a successful submit, once the draft is dropped. */
-  onResult?(response: Response): unknown
+  onSuccess?(response: Response): unknown
   /** Gets a `KeepError` with the code `submit`, and the response if there was one. Default: `console.error`. */
   onError?(error: KeepError, response?: Response): unknown
 }
@@ -34,10 +34,10 @@ function toRequest(form: HTMLFormElement, submitter: HTMLElement | null): [URL, 
  * function that stops it; it also ends with the keeper.
  *
  * @example
- * submitWithFetch(keepForm('#contact'), { headers: { 'X-CSRF-Token': token }, onResult: showThanks, onError: showProblem })
+ * submitWithFetch(keepForm('#contact'), { headers: { 'X-CSRF-Token': token }, onSuccess: showThanks, onError: showProblem })
  */
 export function submitWithFetch(keeper: FormKeeper, options: FetchSubmitOptions = {}): () => void {
-  const { headers, followRedirect = true, onResult, onError = (error) => console.error(error) } = options
+  const { headers, followRedirect = true, onSuccess, onError = (error) => console.error(error) } = options
   const ended = new AbortController()
   let isSending = false
 
@@ -71,7 +71,7 @@ export function submitWithFetch(keeper: FormKeeper, options: FetchSubmitOptions 
       if (failure.cause instanceof Response) response = failure.cause
     }
     isSending = false
-    await (failure ? onError(failure, response) : onResult?.(response!))
+    await (failure ? onError(failure, response) : onSuccess?.(response!))
     if (followRedirect && response?.ok && response.redirected) location.assign(response.url)
   }
 

@@ -13,6 +13,8 @@ export interface Outcomes {
   namesIn(form?: Element): string[] | undefined
   /** Notes what is being sent now. Returns what to call if it succeeds. */
   send(form?: Element): () => Promise<void>
+  /** Says that a script's submit has failed, so that a reset which follows it must not blank the form. */
+  fail(): void
   /** Whether a submit that ended at this address was not just sent on to sign in. */
   isSuccessAt(url: string): boolean
   hasPassword(): boolean
@@ -42,6 +44,7 @@ export function createOutcomes(
   const { fields } = source
   let isResetClicked = false
   let isInDoubt = false
+  let hasFailed = false
 
   const owns = (form: unknown): form is HTMLFormElement =>
     form instanceof HTMLFormElement && (contains(source.root, form) || contains(form, source.root))
@@ -77,12 +80,17 @@ export function createOutcomes(
     return engine.drop(entries)
   }
 
+  const refill = (): unknown =>
+    fields.fill(new Map(Array.from(fields.byName.values(), (field) => [field, field.value])))
+
   function onReset(event: Event): void {
     const form = event.target
     if (!owns(form)) return
     const isByPerson = isResetClicked
+    // React resets a form after its action, however that went.
+    const isUnwanted = hasFailed
     // A busy page can run a script's reset before the click's timer.
-    isResetClicked = false
+    isResetClicked = hasFailed = false
     const { taking } = source
     source.sweep()
     // The event comes before the values change.
@@ -91,6 +99,7 @@ export function createOutcomes(
       source.sweep()
       if (source.taking === 'nothing') source.taking = taking === 'nothing' ? 'edit' : taking
       if (event.defaultPrevented) return
+      if (isUnwanted) return refill()
       if (!engine.context.saver) {
         // What a successful submit left on screen was the baseline until now.
         fields.byName.forEach((field) => field.isDraft || fields.take(field, 'baseline', true))
@@ -99,11 +108,12 @@ export function createOutcomes(
       if (!isByPerson) return
       // The browser's defaults are from when the page was made, and the server may have moved on since.
       engine.drop(entriesIn(form))
-      return fields.fill(new Map(Array.from(fields.byName.values(), (field) => [field, field.value])))
+      return refill()
     })
   }
 
   function onClick(event: Event): void {
+    hasFailed &&= !event.isTrusted
     isResetClicked =
       event.isTrusted && event.composedPath().some((target) => (target as HTMLButtonElement).type === 'reset')
     if (isResetClicked) setTimeout(() => (isResetClicked = false))
@@ -127,11 +137,13 @@ export function createOutcomes(
     checkDoubt,
 
     send(form) {
+      hasFailed = false
       source.sweep()
       const entries = entriesIn(form)
       return async () => (dropOnSubmit ? settle(entries) : undefined)
     },
 
+    fail: () => void (hasFailed = true),
     hasPassword: () => hasPassword(source.controls),
     isSuccessAt: (url) => !isSignIn(url, source.controls),
 

@@ -48,8 +48,10 @@ export const hasNoControls = (element: HTMLElement, { adapters = [] }: FieldOpti
   )
 
 /** Refuses at once what would otherwise fail at some later scan. */
-export function checkFieldOptions({ only, exclude, allow, adapters = [] }: FieldOptions): void {
+export function checkFieldOptions(options: FieldOptions): void {
   try {
+    if (typeof options !== 'object') throw new Error('the options must be an object')
+    const { only, exclude, allow, adapters = [] } = options
     for (const selector of [only, exclude, allow, ...adapters.flatMap(({ selector, ignore }) => [selector, ignore])]) {
       if (typeof selector === 'string') document.head.matches(selector)
       else if (selector && typeof selector !== 'function')

@@ -15,7 +15,7 @@ const ISSUED = /^(4\d{15}(\d{3})?|(5[1-5]|2[2-7])\d{14}|3[47]\d{13}|3[0689]\d{12
 
 // At each place, a number in one piece or in the groups that cards are printed in, unless it is part of an IBAN.
 const PRINTED =
-  /\b(?=(\d{13,19}|\d{4}[ -](?:\d{6}[ -]\d{4,5}|\d{4}[ -]\d{4}[ -]\d{4}))\b)(?<![A-Z]{2}\d\d(?: \w{4})* )/g
+  /\b(?=(\d{13,19}|\d{4}[ -](?:\d{6}[ -]\d{4,5}|\d{4}[ -]\d{4}[ -]\d{4}))\b)(?<![A-Z]{2}\d\d(?: \w{4}){0,7} )/g
 
 const digitsOf = (text: string): string => text.replace(/\D/g, '')
 
@@ -49,15 +49,15 @@ export function withoutCards(value: unknown, found: Set<string>): unknown {
   if (value?.constructor === Object)
     return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withoutCards(item, found)]))
   if (typeof value !== 'string') return value
-  let text = value
-  const candidates = /^[\d\s.-]+$/.test(value) ? [value] : []
-  for (const match of value.matchAll(PRINTED)) candidates.push(match[1]!)
-  for (const candidate of candidates) {
-    if (!ISSUED.test(digitsOf(candidate)) || !passesLuhn(digitsOf(candidate))) continue
-    found.add(digitsOf(candidate))
-    text = text.replaceAll(candidate, '')
+  const isCard = (digits: string): unknown => ISSUED.test(digits) && passesLuhn(digits) && found.add(digits)
+  if (/^[\d\s.-]+$/.test(value) && isCard(digitsOf(value))) return ''
+  let text = ''
+  let end = 0
+  for (const { index, 1: printed } of value.matchAll(PRINTED)) {
+    if (!isCard(digitsOf(printed!))) continue
+    text += value.slice(end, index)
+    end = index + printed!.length
   }
-  for (const card of found)
-    text = text.replace(/\d[\d .-]{5,}\d/g, (run) => (card.startsWith(digitsOf(run)) ? '' : run))
-  return text
+  const beginnings = new Set([...found].flatMap((card) => Array.from(card, (_, index) => card.slice(0, index + 1))))
+  return (text + value.slice(end)).replace(/\d[\d .-]{5,}\d/g, (run) => (beginnings.has(digitsOf(run)) ? '' : run))
 }

@@ -1,4 +1,5 @@
 // A form as a source: it listens to the page, and tells the fields what happened.
+import { holdNoticesDuring } from '../../core/notices.js'
 import type { Source } from '../../core/types.js'
 import { attribute, contains, findAll, isElement, listen, member, treeOf } from './dom.js'
 import { createFields, type Field, type Fields, type Reporter, type Taking } from './fields.js'
@@ -169,8 +170,14 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, p
     for (const type of ACTIONS) view.removeEventListener(type, onAction, true)
   }
 
-  function onAction({ isTrusted, type }: Event): void {
+  const controlOf = (event: Event): Scanned | undefined =>
+    byElement.get(event.target) ?? byElement.get(event.composedPath().find((target) => byElement.has(target)))
+
+  function onAction(event: Event): void {
+    const { isTrusted, type } = event
     if (!isTrusted) return
+    // A box has changed by the time of its click, which is how React hears of it.
+    if (controlOf(event)) holdNoticesDuring(event)
     personActs()
     // A date picker sets its field on a click, often with no event.
     if (type !== 'click') return
@@ -209,9 +216,10 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, p
 
   function onFieldEvent(event: Event): void {
     if (fields.isFilling()) return
-    const control =
-      byElement.get(event.target) ?? byElement.get(event.composedPath().find((target) => byElement.has(target)))
-    if (control && eventsOf(control).includes(event.type)) onChange(control, event)
+    const control = controlOf(event)
+    if (!control || !eventsOf(control).includes(event.type)) return
+    holdNoticesDuring(event)
+    onChange(control, event)
   }
 
   const source: FormSource = {
@@ -257,7 +265,12 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, p
       fields.byName.forEach((field, name) => {
         if (!names.has(name) || !Object.hasOwn(state, name)) return
         const detail = { name, value: state[name] }
-        const event = new CustomEvent('keepstate:restore', { bubbles: true, cancelable: true, composed: true, detail })
+        const event = new CustomEvent('keepstate:beforerestore', {
+          bubbles: true,
+          cancelable: true,
+          composed: true,
+          detail,
+        })
         if (field.controls[0]!.element.dispatchEvent(event)) values.set(field, detail.value)
       })
       pollRestored(Date.now() + FILL_PATIENCE)

@@ -5,7 +5,7 @@ export type FormValues = Record<string, unknown>
 
 declare global {
   interface GlobalEventHandlersEventMap {
-    'keepstate:restore': CustomEvent<{ name: string; value: unknown }>
+    'keepstate:beforerestore': CustomEvent<{ name: string; value: unknown }>
   }
 }
 

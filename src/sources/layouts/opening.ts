@@ -2,7 +2,7 @@
 import { KeepError } from '../../core/errors.js'
 import { ABSENT, copy, isPlain } from '../../core/values.js'
 import { addPanels, repair, toPanels } from './repair.js'
-import { type Area, compact, idsIn, type Panel, panelsIn } from './tree.js'
+import { type Area, compact, idsIn, objectsIn, type Panel, panelsIn } from './tree.js'
 import type { Driver, Layout } from './types.js'
 
 export const LAYOUT_FORMAT = 1
@@ -85,6 +85,13 @@ function loadWhatWorks(wanted: Area[], opening: Opening, focus?: string): [Area[
   throw failure
 }
 
+/** Whether a tree says that all its panels were closed, as against having lost them to damage. */
+function isVacant(node: unknown): boolean {
+  if (!isPlain(node)) return node === undefined
+  const { children, panels } = node
+  return Array.isArray(children) ? children.every(isVacant) : Array.isArray(panels) && !panels.length
+}
+
 /** Throws if the arrangement is of no use. */
 export function openSaved(found: unknown, opening: Opening): Opened {
   const { driver, defaults } = opening
@@ -92,7 +99,8 @@ export function openSaved(found: unknown, opening: Opening): Opened {
   if (Number(saved.format) > LAYOUT_FORMAT) throw new KeepError('version', 'the layout was saved by a newer version')
   const areas = repair(saved.areas)
   const absent = toPanels(saved.absent)
-  if (!areas.length) throw new KeepError('damaged', 'the saved layout cannot be read')
+  if (!areas.length || (!idsIn(areas).length && !isVacant(objectsIn(saved.areas)[0]!.root)))
+    throw new KeepError('damaged', 'the saved layout cannot be read')
   if (saved.engine !== driver.name) throw new KeepError('version', `the layout was saved by ${saved.engine}`)
   if (idsIn(areas).length + absent.length + opening.strays.length > MAX_PANELS)
     throw new KeepError('too-large', `the saved layout has over ${MAX_PANELS} panels`)

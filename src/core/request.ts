@@ -1,6 +1,6 @@
 // A request, and what its failure means for the next one.
-import { KeepError } from '../../core/errors.js'
-import { retryDelay } from '../../core/timers.js'
+import { KeepError } from './errors.js'
+import { retryDelay } from './timers.js'
 
 interface Answer {
   ok?: unknown

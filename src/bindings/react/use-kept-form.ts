@@ -9,10 +9,10 @@ import { useKeeper } from './use-keeper.js'
  * the element is.
  *
  * @example
- * const { ref, keeper } = useKeepForm({ key: 'application' })
+ * const { ref, keeper } = useKeptForm({ key: 'application' })
  * return <form ref={ref}>…</form>
  */
-export function useKeepForm(options: FormOptions = {}): {
+export function useKeptForm(options: FormOptions = {}): {
   ref: (element: HTMLElement | null) => void
   keeper: FormKeeper | undefined
 } {
