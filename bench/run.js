@@ -1,4 +1,5 @@
-// Usage: npm run bench -- [typing] [restoring] [memory] [react-hook-form] [zustand] [server] [scaling] [--floor-only] [--quick]
+// Usage: npm run bench -- [sections] [--floor-only] [--quick]
+// Sections: typing restoring memory react-hook-form zustand survival size server scaling. Default: all.
 import { cpus } from 'node:os'
 import bundle from '../tests/support/bundle.js'
 import { closeBrowser, openBrowser, withPage } from './browser.js'
@@ -7,6 +8,8 @@ import { growthOverRounds, median, saveEveryField, timePerKey, timeToRestore } f
 import * as hookForm from './react-hook-form.js'
 import * as scaling from './scaling.js'
 import * as server from './server.js'
+import * as size from './size.js'
+import * as survival from './survival.js'
 import * as zustand from './zustand.js'
 
 const ROUNDS = 9
@@ -78,6 +81,8 @@ try {
 } finally {
   await closeBrowser()
 }
+if (wants('survival')) await survival.run({ names: names.filter((name) => name !== 'floor'), rounds })
+if (wants('size')) await size.run()
 // The browser is closed by now, and takes nothing from the servers.
 if (wants('server')) await server.run({ rounds })
 if (wants('scaling')) await scaling.run({ rounds })

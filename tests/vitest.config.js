@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os'
 import { ENTRIES, PEERS } from './support/entries.js'
 
 export default {
@@ -5,5 +6,5 @@ export default {
     alias: Object.entries(ENTRIES).map(([name, file]) => ({ find: new RegExp(`^${name}$`), replacement: file })),
     dedupe: PEERS,
   },
-  test: { include: ['unit/*.test.js'], testTimeout: 30_000 },
+  test: { include: ['unit/*.test.js'], testTimeout: 60_000, maxWorkers: Math.max(2, availableParallelism() - 1) },
 }

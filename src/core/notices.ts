@@ -7,13 +7,14 @@ let edit: { eventPhase: number } | undefined
 /** Holds notices back if they come while this event is being dispatched. */
 export const holdNoticesDuring = (event: { eventPhase: number }): void => void (edit = event)
 
-function release(): void {
+/** Also for a page that is leaving, whose timers may not run again. */
+export function releaseNotices(): void {
   while (waiting.length) waiting.shift()!()
 }
 
 /** Runs what tells the app something, at once if it may, and always in order. It must not throw. */
 export function notify(notice: () => void): void {
   waiting.push(notice)
-  if (!edit?.eventPhase) release()
-  else if (waiting.length === 1) setTimeout(release)
+  if (!edit?.eventPhase) releaseNotices()
+  else if (waiting.length === 1) setTimeout(releaseNotices)
 }

@@ -28,12 +28,15 @@ export async function request(call: () => unknown, signal: AbortSignal): Promise
   }
 }
 
+/** Whether the same request may get another answer later. */
+export const mayPass = (status: number): boolean => status >= 500 || [408, 425, 429].includes(status)
+
 /** The status is found where fetch, axios, ky and tRPC put it. */
 function toFailure(cause: unknown): KeepError {
   if (cause instanceof KeepError) return cause
   const answer = answerOf(cause)
   const status = Number(answer?.status ?? answer?.data?.httpStatus)
-  const isPassing = status ? status >= 500 || [408, 425, 429].includes(status) : answer?.ok !== false || status === 0
+  const isPassing = status ? mayPass(status) : answer?.ok !== false || status === 0
   const code = status === 401 ? 'unauthorized' : isPassing ? 'unreachable' : 'refused'
   return new KeepError(code, status || !isPassing ? `the server answered ${status || 'not ok'}` : String(cause), {
     cause,

@@ -2,6 +2,7 @@
 // only say which document to read again or forget, so they carry no data and their order is no matter.
 import type { Engine } from '../core/keeper.js'
 import { randomId } from '../core/ledger.js'
+import { releaseNotices } from '../core/notices.js'
 import { type DocumentFilter, matches, type Store } from '../core/store.js'
 
 export interface Message {
@@ -90,6 +91,7 @@ function onLifecycle({ type, persisted }: Event & { persisted?: boolean }): void
     connect()
     if (!persisted) return
   }
+  releaseNotices()
   for (const engine of engines) {
     if (!isLeaving) engine.refresh(!persisted)
     else {

@@ -60,6 +60,14 @@ test('all text returns after the browser is killed 100 ms after the last key, an
   expect([bytes.includes(TEXT), bytes.includes('hunter2')]).toEqual([true, false])
 })
 
+test('an edit that waits for a hook is saved though the page leaves before its next timer', async ({ page, open }) => {
+  await open(FORM, "window.keeper = keepForm('#form', { on: { beforeSave() {} } })")
+  await page.evaluate(() => void (window.setTimeout = () => 0))
+  await type(page, 'input', 'x')
+  await reload(page)
+  await expect(page.locator('input')).toHaveValue('x')
+})
+
 test('an ordinary save and restore load nothing on demand', async ({ page, open, site }) => {
   await open(FORM + '<div contenteditable form="none"></div>')
   const scripts = () => new Set(site.requests.map(({ path }) => path))

@@ -261,7 +261,7 @@ test('a form action that succeeds drops the draft, and one that fails does not',
     await type(page, '[name=free]', 'A edited')
     await page.evaluate(() => document.querySelector('form').requestSubmit())
     await answer(page, reply)
-    await expect(page.locator('[name=free]')).toHaveValue('A')
+    await expect(page.locator('[name=free]')).toHaveValue(left.free ?? 'A')
     await page.evaluate(() => keeper.save())
     await expect.poll(() => draft(page)).toEqual(left)
   }

@@ -89,7 +89,9 @@ describe('storageStore', () => {
 
   test('names what is wrong with something that is no storage', () => {
     expect(() => storageStore({ getItem() {}, setItem() {} })).toThrow('the storage has no removeItem')
-    expect(() => keep({ capture() {}, restore() {} }, { key: 'a', store: mapStorage() })).toThrow('storageStore()')
+    expect(() => keep({ capture() {}, restore() {} }, { key: 'a', store: mapStorage() })).toThrow(
+      'storageStore(storage)',
+    )
   })
 })
 

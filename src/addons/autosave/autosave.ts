@@ -78,6 +78,7 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
   const isDue = (slot: Slot): boolean => triggers.due.has(timingOf(slot))
   const isUntried = (slot: Slot): boolean => !tried.has(slot.shown ?? slot)
   const markTried = (slots: Slot[]): void => slots.forEach((slot) => tried.add(slot.shown ?? slot))
+  const warn = (event: Event): void => event.preventDefault()
   const hasUnsent = (): boolean => engine.isLookDue() || pending.slots().length > 0
 
   function currentStatus(): SaverStatus {
@@ -97,13 +98,20 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
     return error ? 'error' : pending.slots().every(pending.isSendable) ? 'pending' : 'conflict'
   }
 
+  function publish(): void {
+    // The listener is there only while needed, as in some browsers it keeps a page out of the cache.
+    if (options.warnOnLeave && globalThis.document)
+      (hasUnsent() && !signal.aborted ? addEventListener : removeEventListener)('beforeunload', warn)
+    status.publish()
+  }
+
   /** Starts an automatic save if one is due and allowed, or sets the alarm for when it will be. */
   function wake(): void {
     const wait = Math.max(pausedUntil, triggers.due.size && notBefore) - Date.now()
     clearTimeout(alarm)
     if (wait > 0) alarm = later(wake, wait)
     else if (triggers.due.size && !queued && isOnline()) enqueue()
-    status.publish()
+    publish()
   }
 
   function enqueue(asked?: { force?: boolean | undefined }): Promise<SaveResult> {
@@ -148,7 +156,7 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
         timer = later(() => stop.abort(new KeepError('unreachable', 'the server does not answer')), timeout)
         if (failures) metrics.retries++
         log?.('saving', round.valuesOf(slots))
-        status.publish()
+        publish()
         reply = await round.send(slots, stop.signal)
         savedAt = Date.now()
         metrics.saves++
@@ -172,7 +180,7 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
       clearTimeout(timer)
       request = undefined
       if (started) metrics.time += Date.now() - started
-      status.publish()
+      publish()
     }
   }
 
@@ -230,14 +238,12 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
     if (context.saver === saver) context.saver = undefined
     announceStart()
     clearTimeout(alarm)
-    status.publish()
+    publish()
   }
-
-  const warn = (event: Event): void => event.preventDefault()
 
   const observer: Observer = {
     ending: destroy,
-    published: status.publish,
+    published: publish,
     editing: (changes) => changes.forEach(({ slot }) => triggers.edited(timingOf(slot))),
     erased: (path) => path.length || abort(),
     // What an earlier visit or another tab left unsent.
@@ -282,12 +288,7 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
     wake()
   })
   listen('visibilitychange', () => document.hidden && saveSoon())
-  if (options.warnOnLeave && globalThis.document) {
-    // The listener is there only while needed, as in some browsers it keeps a page out of the cache.
-    status.subscribe(({ pending: isUnsent }) =>
-      (isUnsent && !signal.aborted ? addEventListener : removeEventListener)('beforeunload', warn),
-    )
-  }
   if (context.isEnded) destroy()
+  publish()
   return saver
 }

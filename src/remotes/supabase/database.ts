@@ -1,5 +1,6 @@
 // Calls to the functions that the migration creates, and what their failures mean.
 import { KeepError, type KeepErrorCode, toKeepError } from '../../core/errors.js'
+import { mayPass } from '../../core/request.js'
 import { isPlain } from '../../core/values.js'
 import { type Action, nameFor } from './names.js'
 import { plainKey } from './plain.js'
@@ -18,7 +19,7 @@ function codeOf({ status, error }: Reply): KeepErrorCode {
   // Class 54 is PostgreSQL's own limits, which no retry gets past.
   if (status === 413 || error?.code?.startsWith('54')) return 'too-large'
   if (status === 401) return 'unauthorized'
-  if (!status || status >= 500 || [408, 425, 429].includes(status)) return 'unreachable'
+  if (!status || mayPass(status)) return 'unreachable'
   return status < 400 ? 'damaged' : 'refused'
 }
 
