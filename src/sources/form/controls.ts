@@ -1,6 +1,5 @@
 // Reading and writing one control, in the way that frameworks notice.
 import { equal } from '../../core/values.js'
-import { treeOf } from './dom.js'
 import { sanitise } from './html.js'
 import type { Adapter } from './types.js'
 
@@ -63,7 +62,7 @@ export function writeControl(control: Control, value: unknown): unknown {
     for (const option of optionsOf(element)) option.selected = [value].flat().includes(option.value)
   } else if (kind === 'text' || optionsOf(element).some((option) => option.value === value)) {
     // `:focus` does not match while another window has the focus.
-    const start = treeOf(element).activeElement === element && element.selectionStart
+    const start = (element.getRootNode() as Document).activeElement === element && element.selectionStart
     const end = start === false ? null : element.selectionEnd
     setProperty(element, 'value', value)
     // A caret at the end of some text stays at the end.
