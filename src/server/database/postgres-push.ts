@@ -1,4 +1,4 @@
-import { type Change, rows, sql, type Steps } from './database.js'
+import { type Change, type Notice, rows, sql, type Statement, type Steps } from './database.js'
 
 /**
  * One statement, as a round trip costs more than the work. It may count the entries before it has locked the
@@ -6,12 +6,12 @@ import { type Change, rows, sql, type Steps } from './database.js'
  *
  * Entries are reached one by one. Given a list of ids, the planner would take the document for a small one and read it all.
  */
-export function* applyInPostgres(change: Change): Steps<boolean> {
+export function pushStatement(change: Change): Statement {
   const { owner, key, from, to, put, remove } = change
   const ids = put.map(([id]) => id)
   const bodies = put.map(([, , body]) => body)
   const room = Math.min(change.room, Number.MAX_SAFE_INTEGER)
-  const applied = yield* rows(sql`
+  return sql`
     with found as materialized (
       select entry.*, wanted.number <= ${remove.length} as is_gone
       from unnest(${[...remove, ...ids]}::text[]) with ordinality as wanted (id, number), lateral (
@@ -40,7 +40,13 @@ export function* applyInPostgres(change: Change): Steps<boolean> {
     select owner, key, counter, pushed_at, ${change.id}, ${change.writer},
       case when ${change.isListed} then (select coalesce(string_agg(id, chr(10)), '') from found where is_gone) end
     from moved
-    returning counter`)
-  if (applied.length) yield { owner, key, revision: change.revision }
+    returning counter`
+}
+
+export const noticeOf = ({ owner, key, revision }: Change): Notice => ({ owner, key, revision })
+
+export function* applyInPostgres(change: Change): Steps<boolean> {
+  const applied = yield* rows(pushStatement(change))
+  if (applied.length) yield noticeOf(change)
   return applied.length > 0
 }

@@ -1,11 +1,21 @@
 import type * as pg from 'pg'
 import { KeepError } from '../../core/errors.js'
 import { describeError, type Log } from '../log.js'
-import { type Database, type Listener, type Notice, rows, sql, type Statement, type Steps } from './database.js'
+import {
+  type Change,
+  type Database,
+  type Listener,
+  type Notice,
+  rows,
+  sql,
+  type Statement,
+  type Steps,
+} from './database.js'
 import { loadDriver } from './drivers.js'
 import { migrate } from './migrations.js'
+import { groupCommits } from './postgres-groups.js'
 import { type Notices, openNotices } from './postgres-notices.js'
-import { applyInPostgres } from './postgres-push.js'
+import { applyInPostgres, noticeOf, pushStatement } from './postgres-push.js'
 
 /** The first half of our advisory locks, which sets them apart from an app's: "keep" in ASCII. */
 const LOCKS = 0x6b656570
@@ -39,7 +49,7 @@ export async function openPostgres(url: string, listener: Listener, log: Log): P
     connectionTimeoutMillis: 10_000,
     keepAlive: true,
   }
-  const pool = new driver.Pool({ ...config, query_timeout: 120_000 })
+  const pool = new driver.Pool({ ...config, query_timeout: 120_000, pipeline: true })
   const configured = new WeakSet<pg.PoolClient>()
   const prepared = new WeakMap<object, { name: string; text: string }>()
   let count = 0
@@ -54,16 +64,25 @@ export async function openPostgres(url: string, listener: Listener, log: Log): P
     return (await client.query({ ...prepared.get(parts)!, values })).rows
   }
 
-  async function run<Result>(steps: Steps<Result>, begin?: string): Promise<Result> {
+  async function connect(): Promise<pg.PoolClient> {
     const client = await pool.connect()
+    if (configured.has(client)) return client
+    try {
+      // The query under way fails too, and that is where it is reported.
+      await client.on('error', () => {}).query(SESSION)
+    } catch (thrown) {
+      client.release(true)
+      throw thrown
+    }
+    configured.add(client)
+    return client
+  }
+
+  async function run<Result>(steps: Steps<Result>, begin?: string): Promise<Result> {
+    const client = await connect()
     const changed: Notice[] = []
     let isBroken = false
     try {
-      if (!configured.has(client)) {
-        // The query under way fails too, and that is where it is reported.
-        await client.on('error', () => {}).query(SESSION)
-        configured.add(client)
-      }
       if (begin) await client.query(begin)
       let step = steps.next()
       while (!step.done)
@@ -76,12 +95,38 @@ export async function openPostgres(url: string, listener: Listener, log: Log): P
       }
       return step.value
     } catch (thrown) {
-      isBroken = !begin || !configured.has(client)
+      isBroken = !begin
       if (!isBroken) await client.query('rollback').catch(() => (isBroken = true))
       throw thrown
     } finally {
       client.release(isBroken)
     }
+  }
+
+  /** A commit whose answer is lost may have happened. */
+  function doubt(changes: Change[], thrown: unknown): never {
+    for (const { owner, key } of changes) notices.announce({ owner, key })
+    throw thrown
+  }
+
+  const alone = (change: Change): Promise<boolean> =>
+    run(applyInPostgres(change)).catch((thrown) => doubt([change], thrown))
+
+  /** The whole transaction leaves in one write, and gives up rather than wait for a lock. */
+  async function together(changes: Change[]): Promise<boolean[]> {
+    const client = await connect()
+    client.connection.stream.cork()
+    const begun = client.query("begin; set local lock_timeout = '10ms'")
+    const pushed = Promise.all(changes.map((change) => execute(client, pushStatement(change))))
+    // After a failure this rolls back, and the connection is sound again.
+    const ended = client.query('commit')
+    client.connection.stream.uncork()
+    const [, , end] = await Promise.allSettled([begun, pushed, ended])
+    client.release(end.status === 'rejected')
+    const [, found] = await Promise.all([begun, pushed, ended]).catch((thrown) => doubt(changes, thrown))
+    const applied = found.map(({ length }) => length > 0)
+    for (const [index, change] of changes.entries()) if (applied[index]) notices.announce(noticeOf(change))
+    return applied
   }
 
   try {
@@ -97,11 +142,8 @@ export async function openPostgres(url: string, listener: Listener, log: Log): P
     read: (steps) => run(steps, 'begin isolation level repeatable read read only'),
     write: (owner, steps) => run(locked(owner, steps), 'begin'),
     apply: applyInPostgres,
-    commit: (change) =>
-      run(applyInPostgres(change)).catch((thrown) => {
-        notices.announce({ owner: change.owner, key: change.key })
-        throw thrown
-      }),
+    // An older driver cannot send a group at once.
+    commit: new driver.Client({ pipeline: true }).pipeline ? groupCommits({ alone, together }) : alone,
     scrub() {},
     close: () => pool.end().finally(notices.close),
   }
