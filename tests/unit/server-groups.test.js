@@ -2,7 +2,7 @@
 import { once } from 'node:events'
 import { connect, createServer } from 'node:net'
 import pg from 'pg'
-import { expect, onTestFinished, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { entry, idsOf, mount, pushOf, until, usePostgres, watch } from '../support/sync-server.js'
 
 const OWNERS = ['ann', 'bob', 'cy']
@@ -118,4 +118,13 @@ test('a group whose answer is lost is committed once, acknowledged and told of',
     expect([results[index].revision, await ids()]).toEqual([expect.any(String), ['first', 'second']])
     await until(() => expect(heard).toEqual([undefined]))
   }
+})
+
+test('the URL beats a variable of the environment that the driver would refuse', async () => {
+  const db = `${await postgres.create()}&sslnegotiation=postgres`
+  vi.stubEnv('PGSSLNEGOTIATION', 'direct')
+  onTestFinished(() => vi.unstubAllEnvs())
+  const owners = await start(db)
+  await Promise.all(owners.map(({ push }) => push(entry('second'))))
+  expect(await transactionsIn(db)).toBe(1)
 })

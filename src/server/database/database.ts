@@ -51,6 +51,8 @@ export interface Change extends Place {
   room: number
 }
 
+export const noticeOf = ({ owner, key, revision }: Change): Notice => ({ owner, key, revision })
+
 export interface Listener {
   changed(notice: Notice): void
   /** Notices may have been missed. */

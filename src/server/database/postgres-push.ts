@@ -1,4 +1,4 @@
-import { type Change, type Notice, rows, sql, type Statement, type Steps } from './database.js'
+import { type Change, noticeOf, rows, sql, type Statement, type Steps } from './database.js'
 
 /**
  * One statement, as a round trip costs more than the work. It may count the entries before it has locked the
@@ -42,8 +42,6 @@ export function pushStatement(change: Change): Statement {
     from moved
     returning counter`
 }
-
-export const noticeOf = ({ owner, key, revision }: Change): Notice => ({ owner, key, revision })
 
 export function* applyInPostgres(change: Change): Steps<boolean> {
   const applied = yield* rows(pushStatement(change))

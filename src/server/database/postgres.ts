@@ -6,6 +6,7 @@ import {
   type Database,
   type Listener,
   type Notice,
+  noticeOf,
   rows,
   sql,
   type Statement,
@@ -15,7 +16,7 @@ import { loadDriver } from './drivers.js'
 import { migrate } from './migrations.js'
 import { groupCommits } from './postgres-groups.js'
 import { type Notices, openNotices } from './postgres-notices.js'
-import { applyInPostgres, noticeOf, pushStatement } from './postgres-push.js'
+import { applyInPostgres, pushStatement } from './postgres-push.js'
 
 /** The first half of our advisory locks, which sets them apart from an app's: "keep" in ASCII. */
 const LOCKS = 0x6b656570
@@ -49,7 +50,10 @@ export async function openPostgres(url: string, listener: Listener, log: Log): P
     connectionTimeoutMillis: 10_000,
     keepAlive: true,
   }
-  const pool = new driver.Pool({ ...config, query_timeout: 120_000, pipeline: true })
+  const pooled = { ...config, query_timeout: 120_000, pipeline: true }
+  // An older driver ignores the option, and cannot send a group at once.
+  const canGroup = new driver.Client(pooled).pipeline
+  const pool = new driver.Pool(pooled)
   const configured = new WeakSet<pg.PoolClient>()
   const prepared = new WeakMap<object, { name: string; text: string }>()
   let count = 0
@@ -142,8 +146,7 @@ export async function openPostgres(url: string, listener: Listener, log: Log): P
     read: (steps) => run(steps, 'begin isolation level repeatable read read only'),
     write: (owner, steps) => run(locked(owner, steps), 'begin'),
     apply: applyInPostgres,
-    // An older driver cannot send a group at once.
-    commit: new driver.Client({ pipeline: true }).pipeline ? groupCommits({ alone, together }) : alone,
+    commit: canGroup ? groupCommits({ alone, together }) : alone,
     scrub() {},
     close: () => pool.end().finally(notices.close),
   }

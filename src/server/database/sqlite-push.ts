@@ -1,5 +1,5 @@
 import { overLimit } from '../../protocol/refusals.js'
-import { type Change, rows, sql, type Steps } from './database.js'
+import { type Change, noticeOf, rows, sql, type Steps } from './database.js'
 
 const total = (sized: { size: number }[]): number => sized.reduce((sum, { size }) => sum + size, 0)
 
@@ -28,6 +28,6 @@ export function* applyInSqlite(change: Change): Steps<boolean> {
   yield sql`
     insert into keepstate_pushes (owner, key, counter, pushed_at, id, writer, removed)
     values (${owner}, ${key}, ${to.counter}, ${to.time}, ${change.id}, ${change.writer}, ${removed})`
-  yield { owner, key, revision: change.revision }
+  yield noticeOf(change)
   return true
 }
