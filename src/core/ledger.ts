@@ -30,7 +30,7 @@ export interface Ledger {
   wipe(): void
 }
 
-export const randomId = (): string => String(crypto.getRandomValues(new BigUint64Array(1)))
+export const randomId = (): string => crypto.getRandomValues(new BigUint64Array(1))[0]!.toString(36)
 
 export function createLedger(store: Store, document: DocumentId, version: number, shape: Shape): Ledger {
   const writer = `${randomId()}.`

@@ -92,19 +92,22 @@ export const LASTING = `${ASIDE}+`
 export const matches = ({ scope, key }: DocumentFilter, document: DocumentId): boolean =>
   (scope ?? document.scope) === document.scope && (key ?? document.key) === document.key
 
-export const isListOf = (list: unknown, type: string): boolean =>
-  Array.isArray(list) && list.every((item) => typeof item === type)
+const isText = (item: unknown): boolean => typeof item === 'string'
+
+export const isTextList = (list: unknown): boolean => Array.isArray(list) && list.every(isText)
 
 export function isReadable(found: Found): found is StoredEntry {
   const entry = found as StoredEntry
   return (
     entry.format === FORMAT &&
     !!entry.id &&
-    isListOf(entry.path, 'string') &&
-    isListOf(entry.replaces, 'string') &&
+    isTextList(entry.path) &&
+    isTextList(entry.replaces) &&
     Array.isArray(entry.base) &&
-    isListOf(entry.migratedFrom ?? [], 'string') &&
-    [entry.at, entry.version, entry.ttl ?? 0].every(Number.isFinite) &&
+    isTextList(entry.migratedFrom ?? []) &&
+    Number.isFinite(entry.at) &&
+    Number.isFinite(entry.version) &&
+    Number.isFinite(entry.ttl ?? 0) &&
     ('value' in entry || !!entry.removed)
   )
 }

@@ -1,5 +1,5 @@
 // Checks of what a client sends. Members that this release does not know are let through.
-import { isListOf } from '../core/store.js'
+import { isTextList } from '../core/store.js'
 import { FIXED_LIMITS } from './limits.js'
 import { overLimit, refusal } from './refusals.js'
 import type { Encoded, Push, RemoteEntry, RemoteSnapshot, RemoteVersion, Revision } from './remote.js'
@@ -72,7 +72,7 @@ export function checkRevision(value: unknown, field: string): Revision {
 function checkEntry(entry: unknown): RemoteEntry {
   demand(isObject(entry), 'an entry must be an object')
   checkText(entry.id, 'id', 'the id of an entry')
-  demand(isListOf(entry.path, 'string'), 'the path of an entry must be a list of strings')
+  demand(isTextList(entry.path), 'the path of an entry must be a list of strings')
   if ((entry.path as string[]).length > FIXED_LIMITS.nesting) throw overLimit('nesting', FIXED_LIMITS.nesting)
   demand(Number.isFinite(entry.version), 'the version of an entry must be a number')
   demand(

@@ -1,4 +1,5 @@
-// The default store. Each entry is one record under the key [scope, key, id].
+// The default store. Each entry is one record, under the text `["scope","key","id"]`. An array would make a
+// neater key, and a slower one to write and to read.
 import { KeepError, toKeepError } from '../core/errors.js'
 import { distinctDocuments, type DocumentId, type Found, type Store, type StoredEntry } from '../core/store.js'
 import type { Awaitable } from '../core/types.js'
@@ -7,7 +8,7 @@ import { eraseWaiting, readWaiting, removalItems, WAITING, waitingItems, writeWa
 import { catchUp, ENTRIES, runTransaction, type Work } from './transactions.js'
 import { giveUp, secure, setLeaving } from './unfinished.js'
 import { isSandboxed, storageIn } from './web-areas.js'
-import { type Item, removeItems, watchItems } from './web-items.js'
+import { type Item, itemName, itemsNamed, removeItems, watchItems } from './web-items.js'
 
 /** How long work waits for the database to open before it uses the fallback. */
 const OPEN_PATIENCE = 1500
@@ -20,10 +21,12 @@ let failure: unknown
 /** Whether the database is open and has taken back what the fallback held. */
 let isReady = false
 
-/** The keys that begin with the parts given. Arrays sort after strings, so `[]` is past every key. */
+const keyOf = (document: DocumentId, id: string): string => itemName('', document, id)
+
+/** The keys that begin with the parts given. What follows a part is punctuation, which sorts before `~`. */
 function range({ scope, key, id }: Partial<Item>): IDBKeyRange {
-  const start = [scope, key, id].filter((part) => typeof part === 'string')
-  return IDBKeyRange.bound(start, [...start, []])
+  const start = JSON.stringify([scope, key, id].filter((part) => typeof part === 'string')).slice(0, -1)
+  return IDBKeyRange.bound(start, `${start}~`)
 }
 
 const isWebKit = (): boolean => !!globalThis.navigator?.vendor?.startsWith('Apple')
@@ -90,7 +93,7 @@ async function takeBack(): Promise<void> {
   const found = await readWaiting(items)
   await transact('readwrite', (entries) => {
     for (const removal of removals) entries.delete(range(removal))
-    items.forEach(({ scope, key, id }, index) => entries.put(found[index], [scope, key, id]))
+    items.forEach((item, index) => entries.put(found[index], keyOf(item, item.id)))
   })
   removeItems(localStorage, [...removals, ...items])
 }
@@ -147,14 +150,13 @@ const store: Store = {
   },
 
   write(document, put, remove) {
-    const { scope, key } = document
     // WebKit's private windows refuse files, yet commit the removal of what they were to replace. So there they go first.
-    const files = isWebKit() ? put.filter(({ value }) => holdsBlob(value)) : []
+    const files = put.filter(({ value }) => typeof value === 'object' && isWebKit() && holdsBlob(value))
     const putAll = (entries: IDBObjectStore, list: StoredEntry[]): void =>
-      list.forEach((entry) => entries.put(entry, [scope, key, entry.id]))
+      list.forEach((entry) => entries.put(entry, keyOf(document, entry.id)))
     const work: Work<void> = (entries) => {
       putAll(entries, files.length ? put.filter((entry) => !files.includes(entry)) : put)
-      for (const id of remove) entries.delete([scope, key, id])
+      for (const id of remove) entries.delete(keyOf(document, id))
     }
     const first: Work<void> | undefined = files[0] && ((entries) => putAll(entries, files))
     let writing: Promise<void> | undefined
@@ -183,9 +185,9 @@ const store: Store = {
     const keys = await use<IDBValidKey[]>(
       'readonly',
       (entries) => entries.getAllKeys(),
-      () => waitingItems({}).map(({ scope, key }) => [scope, key]),
+      () => waitingItems({}).map((item) => keyOf(item, item.id)),
     )
-    return distinctDocuments((keys as string[][]).map(([scope, key]) => ({ scope, key }) as DocumentId))
+    return distinctDocuments(itemsNamed(keys as string[], '', {}))
   },
 
   watch(document, changed) {

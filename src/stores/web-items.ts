@@ -10,8 +10,9 @@ export type Item = DocumentId & { id: string; name: string }
 export const itemName = (prefix: string, { scope, key }: DocumentFilter, id?: string): string =>
   prefix + JSON.stringify([scope, key, id])
 
-export function findItems(storage: Storage, prefix: string, filter: DocumentFilter): Item[] {
-  return Object.keys(storage).flatMap((name) => {
+/** Passes over the names that are not ours. */
+export function itemsNamed(names: string[], prefix: string, filter: DocumentFilter): Item[] {
+  return names.flatMap((name) => {
     try {
       const [scope, key, id] = name.startsWith(prefix + '[') && JSON.parse(name.slice(prefix.length))
       const isOurs = [scope, key, id].every((part) => part === null || typeof part === 'string')
@@ -21,6 +22,9 @@ export function findItems(storage: Storage, prefix: string, filter: DocumentFilt
     }
   })
 }
+
+export const findItems = (storage: Storage, prefix: string, filter: DocumentFilter): Item[] =>
+  itemsNamed(Object.keys(storage), prefix, filter)
 
 export const readItem = (storage: Storage, { id, name }: Item, rich?: RichCodec): Found =>
   fromText(id, storage.getItem(name), rich)

@@ -78,7 +78,7 @@ test('junk in IndexedDB is reported and kept, and the rest restores', async ({ p
     )
     const entries = database.transaction('entries', 'readwrite').objectStore('entries')
     for (const [id, junk] of Object.entries({ text: '{"path":["a"', nothing: null, half: { id: 'half', format: 1 } }))
-      entries.put(junk, ['', keeper.key, id])
+      entries.put(junk, JSON.stringify(['', keeper.key, id]))
     await new Promise((resolve) => (entries.transaction.oncomplete = resolve))
   })
   await reload(page)

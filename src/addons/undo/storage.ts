@@ -2,7 +2,7 @@
 import type { Context } from '../../core/context.js'
 import { toKeepError } from '../../core/errors.js'
 import { randomId } from '../../core/ledger.js'
-import { ASIDE, FORMAT, isListOf, isNewer, isReadable, type StoredEntry } from '../../core/store.js'
+import { ASIDE, FORMAT, isTextList, isNewer, isReadable, type StoredEntry } from '../../core/store.js'
 import { MAX_DEPTH } from '../../stores/bounds.js'
 import type { Move, Step } from './steps.js'
 
@@ -13,10 +13,12 @@ export interface StepStorage {
 }
 
 const isMove = (move: Move): boolean =>
-  isListOf(move?.path, 'string') && move.path.length <= MAX_DEPTH && [move.from, move.to].every(Array.isArray)
+  isTextList(move?.path) && move.path.length <= MAX_DEPTH && [move.from, move.to].every(Array.isArray)
 
 const isStep = (step: Step | undefined): step is Step =>
-  Array.isArray(step?.moves) && step.moves.every(isMove) && isListOf([step.at, step.order, step.weight], 'number')
+  Array.isArray(step?.moves) &&
+  step.moves.every(isMove) &&
+  [step.at, step.order, step.weight].every((number) => typeof number === 'number')
 
 export function createStepStorage({ host, options, problems }: Context): StepStorage {
   const { store, tab } = host

@@ -4,7 +4,7 @@
 // and draws a token. After a write by other code, the table's trigger appends `+` and a token of its own.
 import { KeepError } from '../../core/errors.js'
 import { randomId } from '../../core/ledger.js'
-import { isListOf } from '../../core/store.js'
+import { isTextList } from '../../core/store.js'
 import { fingerprint } from '../../core/values.js'
 import type { PullOptions, Push, RemoteEntry, Revision } from '../../protocol/remote.js'
 import { checkBounds, MAX_DEPTH } from '../../stores/bounds.js'
@@ -42,15 +42,15 @@ export interface Document extends Notes {
 const isPlaced = (entry: RemoteEntry): boolean =>
   typeof entry.id === 'string' &&
   typeof entry.version === 'number' &&
-  isListOf(entry.path, 'string') &&
+  isTextList(entry.path) &&
   entry.path.length <= MAX_DEPTH
 
 const isSound = ({ format, version, entries, writers, tokens }: Notes): boolean =>
   format === FORMAT &&
   typeof version === 'number' &&
   entries.every(isPlaced) &&
-  writers.every(({ writer, push, revision }) => isListOf([writer, push, revision], 'string')) &&
-  isListOf(tokens, 'string')
+  writers.every(({ writer, push, revision }) => isTextList([writer, push, revision])) &&
+  isTextList(tokens)
 
 function readNotes(text: string | null): Notes {
   if (text === null) return { format: FORMAT, version: 0, entries: [], writers: [], tokens: [] }

@@ -2,7 +2,7 @@
 // which a copy of the file would mean something else, are under `$keepstate`.
 import { patch } from '../../core/paths.js'
 import { isBranch } from '../../core/slots.js'
-import { documentKey, type DocumentId, exceeds, FORMAT, isListOf } from '../../core/store.js'
+import { documentKey, type DocumentId, exceeds, FORMAT, isTextList } from '../../core/store.js'
 import type { Path } from '../../core/types.js'
 import { ABSENT, isPlain, type Plain, valueAt } from '../../core/values.js'
 import { MAX_DEPTH } from '../bounds.js'
@@ -57,7 +57,7 @@ export const versionOf = (json: Plain): number => headerOf(json).version ?? 0
 
 const isText = (value: unknown): boolean => typeof value === 'string'
 const isPaths = (value: unknown): boolean =>
-  Array.isArray(value) && value.every((path) => isListOf(path, 'string') && path.length <= MAX_DEPTH)
+  Array.isArray(value) && value.every((path) => isTextList(path) && path.length <= MAX_DEPTH)
 
 /** Throws unless the rest of this module can trust what is under `$keepstate`. */
 export function checkHeader(parsed: Parsed): void {
