@@ -44,13 +44,14 @@ function membersOf(value: object): ArrayLike<unknown> | undefined {
 }
 
 /** Structural equality. Files are compared by their description, and other blobs equal only themselves. */
-export function equal(left: unknown, right: unknown, compared?: Map<unknown, unknown>): boolean {
-  if (Object.is(left, right) || (compared?.has(left) && compared.get(left) === right)) return true
+export function equal(left: unknown, right: unknown, compared?: Map<unknown, Set<unknown>>): boolean {
+  const partners = compared?.get(left)
+  if (Object.is(left, right) || partners?.has(right)) return true
   if (!isObject(left) || !isObject(right) || kindOf(left) !== kindOf(right)) return false
   const ours = membersOf(left)
   const theirs = membersOf(right)
   if (!ours || ours.length !== theirs?.length) return false
-  compared = (compared ?? new Map()).set(left, right)
+  compared = (compared ?? new Map()).set(left, (partners ?? new Set()).add(right))
   for (let index = 0; index < ours.length; index++) if (!equal(ours[index], theirs[index], compared)) return false
   return true
 }

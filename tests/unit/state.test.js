@@ -120,6 +120,17 @@ describe('values', () => {
     expect([state.n, state.self === state]).toEqual([1, true])
   })
 
+  test('a cycle that becomes a longer one is saved', async () => {
+    const ring = (length) => {
+      const nodes = Array.from({ length }, () => ({}))
+      nodes.forEach((node, index) => (node.next = nodes[(index + 1) % length]))
+      return nodes[0]
+    }
+    const app = openApp({ list: [ring(1), 'old'] }, { store })
+    await app.edit({ list: [ring(2), 'new'] })
+    expect([app.keeper.status.error, savedValues(store).list?.[1]]).toEqual([undefined, 'new'])
+  })
+
   test('mutating after capture or restore changes no saved copy, and is noticed', async () => {
     const first = openApp({ list: [] }, { store, debounce: 10_000 })
     await first.edit((state) => void state.list.push(1))
