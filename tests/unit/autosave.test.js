@@ -264,6 +264,29 @@ describe('triggers', () => {
     expect(server.sent).toEqual([server.record, server.record])
   })
 
+  test('saveOnStart waits out a pause', async () => {
+    const app = openPage({ saveOnStart: true })
+    app.saver.pause()
+    await pass(1000)
+    expect(server.sent).toEqual([])
+    app.saver.resume()
+    await pass(0)
+    expect(server.sent).toEqual([server.record])
+  })
+
+  test('saveOnStart waits for the network, is tried again, and happens once', async () => {
+    let isOnline = false
+    const save = vi.fn().mockRejectedValueOnce(new TypeError('Failed to fetch'))
+    const app = openPage({ saveOnStart: true, isOnline: () => isOnline, save })
+    await pass(1000)
+    expect(save).not.toHaveBeenCalled()
+    isOnline = true
+    app.saver.resume()
+    await pass(60_000)
+    await app.type({ a: '1' })
+    expect(save.mock.calls.map(([changes]) => changes)).toEqual([server.record, server.record, { a: '1' }])
+  })
+
   test('pausing lasts for a time, or until resumed', async () => {
     const app = openPage()
     app.saver.pause(1000)

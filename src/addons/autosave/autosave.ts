@@ -60,6 +60,7 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
   let queue: Promise<unknown> = keeper.ready
   let queued = 0
   let aborts = 0
+  let isAllDue = options.saveOnStart
   let request: AbortController | undefined
   let error: KeepError | undefined
   let savedAt: number | undefined
@@ -131,6 +132,7 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
     const stop = new AbortController()
     let timer: Timer | undefined
     let due = [...triggers.due]
+    const wasAllDue = isAllDue
     let started = 0
     try {
       // Another tab may have sent all of this while we waited for the lock.
@@ -143,10 +145,11 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
       await quietly(mirror.look())
       await pending.accept(round.echoes())
       if (asked) triggers.makeDue(true)
-      const wanted = (asked?.force ? pending.all() : pending.slots()).filter(isDue)
+      const wanted = (asked?.force || isAllDue ? pending.all() : pending.slots()).filter(isDue)
       const slots = wanted.filter(pending.isSendable)
       due = [...triggers.due]
       triggers.due.clear()
+      isAllDue = false
       markTried(wanted)
       let reply: unknown
       if (slots.length) {
@@ -174,7 +177,10 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
     } catch (thrown) {
       // An abort has cleared what was due by then, and what is due now is a later edit.
       if (!started && aborts === abortsBefore) triggers.due.clear()
-      fail(thrown as KeepError, () => due.forEach((rule) => triggers.due.add(rule)))
+      fail(thrown as KeepError, () => {
+        isAllDue = wasAllDue
+        for (const rule of due) triggers.due.add(rule)
+      })
       return { ok: false, error: thrown as KeepError }
     } finally {
       clearTimeout(timer)
@@ -224,6 +230,7 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
 
   function abort(): void {
     aborts++
+    isAllDue = false
     triggers.cancel()
     markTried(pending.slots())
     request?.abort(new KeepError('cancelled', 'the save was aborted'))
@@ -265,7 +272,6 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
     pendingChanges: () => round.valuesOf(pending.slots()) as never,
     abort,
     destroy,
-
     revert: () => engine.drop(pending.slots().flatMap(({ entries }) => entries)),
     pause,
     resume: () => pause(0),
@@ -278,7 +284,7 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
   setTicker(options.interval)
   pending.recounted!()
   observer.recounted!()
-  if (options.saveOnStart) enqueue({ force: true })
+  if (isAllDue) triggers.makeDue(true)
   const listen = (type: string, listener: () => void): void =>
     globalThis.addEventListener?.(type, listener, { capture: true, signal })
   listen('offline', wake)
@@ -289,6 +295,6 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
   })
   listen('visibilitychange', () => document.hidden && saveSoon())
   if (context.isEnded) destroy()
-  publish()
+  wake()
   return saver
 }
