@@ -238,6 +238,15 @@ onEachStack((stack) => {
     ])
   })
 
+  test('secrets that the app sets through the keeper are shown, and not stored', async ({ page, mount }) => {
+    await mount(app(''))
+    await settled(page)
+    await page.evaluate(() => keeper.set({ title: 'Pay with 4111 1111 1111 1111', newPassword: 'hush' }))
+    await page.evaluate(() => keeper.save())
+    expect(await draft(page)).toEqual({ title: 'Pay with ' })
+    await expect(page.locator(field('title'))).toHaveValue('Pay with 4111 1111 1111 1111')
+  })
+
   test('restored fields are dirty by default, and touched or validated on request', async ({ page, mount }) => {
     const parts = {
       form: "defaultValues, resolver: zodResolver(z.object({ title: z.string().min(9, 'Too short') }))",

@@ -101,6 +101,17 @@ test('a card number in an unmarked field is erased once recognised, and stays ou
   expect(await reasons(page)).toMatchObject({ a: [false, 'card-number'], note: [true, 'card-number'] })
 })
 
+test('a card number that the app sets through the keeper is shown, and never written', async ({ page, open }) => {
+  await spyOnWrites(page)
+  await open(form('<input name="a"><input name="tags[]"><input name="tags[]"><input name="b" data-keep-allow>'))
+  const values = { a: 'Use 4111 1111 1111 1111', 'tags[]': ['one', '4111111111111111'], b: '5555555555554444' }
+  await page.evaluate((given) => keeper.set(given), values)
+  await committed(page)
+  expect(await page.evaluate(() => written)).not.toMatch(/4111 ?1111/)
+  expect(await draft(page)).toEqual({ a: 'Use ', 'tags[]': ['one', ''], b: values.b })
+  expect(await page.inputValue('[name=a]')).toBe(values.a)
+})
+
 test('order numbers and other long numbers stay', async ({ page, open }) => {
   const numbers = {
     luhnOnly: '1234567812345670',

@@ -156,7 +156,8 @@ export function keepHookForm(form: Form, options: KeepOptions<unknown> & SourceO
 
   function restore(state: Plain): void {
     if (!signal.aborted) fill(form, context, known, state, options)
-    known = state
+    // The app may have set it, by way of the keeper.
+    known = secrets.read([], state) as Plain
   }
 
   const detach = (): void => detached.abort()

@@ -73,6 +73,9 @@ export function createFields({ maxFileSize = MAX_FILE_SIZE }: FormOptions, repor
     return names
   }
 
+  const toKept = ({ controls, cards }: Field, value: unknown): unknown =>
+    controls[0]!.reason === 'allowed' ? value : withoutCards(value, cards)
+
   function take(field: Field, taking: Taking, always?: boolean): void {
     const { name, controls } = field
     try {
@@ -92,7 +95,7 @@ export function createFields({ maxFileSize = MAX_FILE_SIZE }: FormOptions, repor
         field.waiting.length ? [seen, field.waiting].flat() : isBlankable ? trimRows(field, seen as unknown[]) : seen,
       )
       const cardsBefore = field.cards.size
-      field.value = controls[0]!.reason === 'allowed' ? value : withoutCards(value, field.cards)
+      field.value = toKept(field, value)
       // Its first digits are in the draft, and may be in an undo history.
       const hasNewCard = field.isDraft && field.cards.size > cardsBefore
       reporter.changed[field.isDraft ? 'at' : 'baseline']([name], field.value)
@@ -118,7 +121,8 @@ export function createFields({ maxFileSize = MAX_FILE_SIZE }: FormOptions, repor
     }
     try {
       const before = field.seen
-      field.value = value
+      // The app may have set it, by way of the keeper.
+      field.value = toKept(field, value)
       field.isDraft = field.isRestored = true
       // A box may be alone only because its list is filtered.
       if (field.kind === 'single' && Array.isArray(value)) field.kind = groupOf(controls, true).kind
@@ -148,7 +152,7 @@ export function createFields({ maxFileSize = MAX_FILE_SIZE }: FormOptions, repor
       const undone = new Map<Field, unknown>()
       values.forEach((value, field) => {
         field.isSettling = false
-        if (field.value !== value || reporter.signal.aborted) return
+        if (!equal(field.value, value) || reporter.signal.aborted) return
         take(field, 'nothing')
         if (round < field.controls.length && !equal(field.seen, field.expected)) undone.set(field, value)
       })
