@@ -196,7 +196,7 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
     } finally {
       // What is already in the outbox goes out even if the source can no longer be captured.
       if (!only) scheduler.cancel()
-      if (ledger.outbox.size) fillIn()
+      if ([...ledger.outbox].some((entry) => entry.path && isDraft(entry))) fillIn()
       writing = writer.write(({ path }) => !path || touches(only, path))
     }
     yield writing

@@ -1,5 +1,16 @@
 // Apps that filter, renumber and redraw their fields.
-import { committed, conflicts, draft, expect, html, ready, reload, test, type } from '../support/fixtures.js'
+import {
+  committed,
+  conflicts,
+  draft,
+  errorCodes,
+  expect,
+  html,
+  ready,
+  reload,
+  test,
+  type,
+} from '../support/fixtures.js'
 import { KEEP } from '../support/site.js'
 
 const vue = (options) =>
@@ -132,4 +143,75 @@ test('after a swap at another address, the keeper stands for the new form', asyn
     { a: 'first' },
   ])
   await expect((await site.visit(page)).locator('input')).toHaveValue('first')
+})
+
+test.describe('a wizard that gives one input the name of each step in turn', () => {
+  const wizard = (open, steps) =>
+    open(
+      `<div id="root"><form id="form"><input v-bind="steps[step]" v-model="texts[step]"></form>
+        <button id="next" @click="step++">Next</button></div>`,
+      vue(`{ data: () => ({ step: 0, steps: ${JSON.stringify(steps)}, texts: ['', ''] }) }`),
+    )
+
+  async function fillIn(page) {
+    await type(page, 'input', 'first')
+    await page.click('#next')
+    await type(page, 'input', 'second')
+    await committed(page)
+  }
+
+  for (const names of [
+    ['name', 'city'],
+    ['question1', 'question2'],
+  ]) {
+    test(`keeps ${names.join(' and ')}`, async ({ page, open }) => {
+      await wizard(open, [{ name: names[0] }, { name: names[1] }])
+      await fillIn(page)
+      await reload(page)
+      await page.click('#next')
+      await expect.poll(() => page.evaluate(() => [...app.texts])).toEqual(['first', 'second'])
+      expect(await conflicts(page)).toEqual([])
+    })
+  }
+
+  test('keeps the step that comes after a password', async ({ page, open }) => {
+    await wizard(open, [{ name: 'secret', type: 'password' }, { name: 'city' }])
+    await fillIn(page)
+    expect(await draft(page)).toEqual({ city: 'second' })
+  })
+})
+
+test('a text stays with a control that is given its name late', async ({ page, open }) => {
+  await open('<form id="form"><input></form>')
+  await type(page, 'input', 'early')
+  await page.evaluate(() => ($('input').name = 'email'))
+  await expect.poll(() => draft(page)).toMatchObject({ email: 'early' })
+})
+
+test('ids that a framework counts out do not name fields', async ({ page, open }) => {
+  const shapes = ['_r_#_', ':r#:', '«r#»', 'radix-_r_#_-input', 'v-#', 'mui-#', 'mat-input-#', 'el-id-1024-#']
+  const inputs = (first) =>
+    shapes.flatMap((id) => [first, first + 1].map((count) => `<input id="${id.replace('#', count)}">`))
+  const form = (first) => `<form id="form">${inputs(first).join('')}<input id="user_r_1_"></form>`
+  const texts = () => page.locator('input').evaluateAll((all) => all.map(({ value }) => value))
+  await open(form(1))
+  for (const [index, input] of (await page.locator('input').all()).entries()) await input.fill(`text ${index}`)
+  await committed(page)
+  const typed = await texts()
+  await open(form(2))
+  expect([await texts(), (await draft(page)).user_r_1_]).toEqual([typed, 'text 16'])
+})
+
+test('typing in a form that its keeper could not follow is reported', async ({ page, open }) => {
+  await open(
+    '<main><form id="form"><input name="a"></form></main>',
+    "window.keeper = keepForm('#form', { key: 'checkout', onError: (error) => errors.push(error) })",
+  )
+  await page.evaluate(() => {
+    history.pushState(null, '', '?step=2')
+    $('main').innerHTML = '<form id="form"><input name="b"></form>'
+  })
+  expect(await errorCodes(page)).toEqual([])
+  await page.locator('input').pressSequentially('text')
+  await expect.poll(() => errorCodes(page)).toEqual(['usage'])
 })

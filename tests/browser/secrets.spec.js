@@ -32,6 +32,9 @@ test('secrets are in no write or message, and each field says why', async ({ pag
     'pay[cvc]': ['', 'card'],
     e: ['autocomplete="one-time-code"', 'one-time-code'],
     otp: ['', 'one-time-code'],
+    otp1: ['', 'one-time-code'],
+    otpcode: ['', 'one-time-code'],
+    card_security_code: ['', 'card'],
     confirmpassword: ['', 'password'],
     creditcardnumber: ['', 'card'],
     cardcvv: ['', 'card'],
@@ -89,14 +92,14 @@ test('a card number in an unmarked field is erased once recognised, and stays ou
   await open(form('<input name="a"><input name="b"><input name="c"><textarea name="note"></textarea>'))
   await type(page, '[name=a]', '4111 1111 1111 1111')
   await type(page, '[name=c]', '3782-822463-10005')
-  await type(page, '[name=note]', 'Use 5555 5555 5555 4444 12/30 please')
+  await type(page, '[name=note]', 'Use 5555 5555 5555 4444 12/30 or 3782 8224 6310 005 please')
   await type(page, '[name=b]', '5555555555554444')
   for (let count = 0; count < 3; count++) await page.keyboard.press('Backspace')
   await committed(page)
-  expect((await records(page)).map(({ value }) => value).sort()).toEqual(['', '', '', 'Use  12/30 please'])
+  expect((await records(page)).map(({ value }) => value).sort()).toEqual(['', '', '', 'Use  12/30 or  please'])
   expect([await page.inputValue('[name=a]'), (await draft(page)).note]).toEqual([
     '4111 1111 1111 1111',
-    'Use  12/30 please',
+    'Use  12/30 or  please',
   ])
   expect(await reasons(page)).toMatchObject({ a: [false, 'card-number'], note: [true, 'card-number'] })
 })

@@ -47,6 +47,18 @@ test.describe('a native submit', () => {
     expect(await shownAt(site, page)).toBe('next')
   })
 
+  for (const options of ['whole: true', 'on: { beforeSave: () => new Promise((done) => setTimeout(done, 100)) }']) {
+    test(`that redirects drops the draft with ${options}`, async ({ page, open, site }) => {
+      site.route('/send', { redirect: '/thanks' })
+      site.route('/thanks', 'Thanks')
+      await open(form(), `window.keeper = keepForm('#form', { ${options} })`)
+      await type(page, '[name=text]', 'draft')
+      await committed(page)
+      await Promise.all([page.waitForURL(/thanks/), page.click('#send')])
+      expect(await shownAt(site, page)).toBe('')
+    })
+  }
+
   test('by form.submit() is understood too', async ({ page, open, site }) => {
     site.route('/send', { redirect: '/thanks' })
     site.route('/thanks', 'Thanks')
@@ -295,6 +307,17 @@ test.describe('submitWithFetch', () => {
       headers: { 'x-token': 't' },
     })
   })
+
+  for (const mark of [INVALID, 'class="field is-invalid"']) {
+    test(`a form that comes back with status 200 and ${mark} is a failure`, async ({ page, open, site }) => {
+      site.route('/send', html(form(undefined, mark)))
+      await open(form(), script())
+      await type(page, '[name=text]', 'draft')
+      await page.click('#send')
+      await expect.poll(() => page.evaluate(() => log)).toEqual([['submit', 200]])
+      expect(await draft(page)).toEqual({ text: 'draft' })
+    })
+  }
 
   for (const [options, path] of [
     ['', '/thanks'],

@@ -22,12 +22,10 @@ export function createSecrets(
 ): Secrets {
   const exclude = [...given]
   const cards = new Set<string>()
-  const everSecret = new WeakSet<HTMLElement>()
 
   const covers = (patterns: readonly string[] | undefined, path: Path): boolean | undefined =>
     patterns?.some((pattern) => beyond(path, pattern) >= 0)
-  const isSecret = (element: unknown): unknown =>
-    element instanceof HTMLElement && (everSecret.has(element) || (secretOf(element) && everSecret.add(element)))
+  const isSecret = (element: unknown): unknown => element instanceof HTMLElement && secretOf(element)
 
   function mark(path: Path): void {
     if (covers(exclude, path) || covers(allow, path)) return

@@ -15,6 +15,12 @@ export interface FetchSubmitOptions {
   onError?(error: KeepError, response?: Response): unknown
 }
 
+const MARKED_FIELD = /<(input|select|textarea)\b[^<>]*(aria-invalid=["']?true|\bis-invalid\b)/i
+
+/** Many servers answer a rejected form with status 200 and the form again. */
+const hasErrors = async (response: Response): Promise<boolean> =>
+  /html/.test(response.headers.get('content-type') ?? '') && MARKED_FIELD.test(await response.clone().text())
+
 /** The request that the browser would have made. */
 function toRequest(form: HTMLFormElement, submitter: HTMLElement | null): [URL, RequestInit] {
   const setting = (name: string): string => settingOf(form, submitter, name)
@@ -46,13 +52,11 @@ export function submitWithFetch(keeper: FormKeeper, options: FetchSubmitOptions 
       ...request,
       headers: (typeof headers === 'function' ? await headers() : headers) ?? {},
     })
-    const needsSignIn = response.redirected && isSignIn(response.url, keeper.fields())
-    if (response.ok && !needsSignIn) return response
-    throw new KeepError(
-      'submit',
-      needsSignIn ? 'the server asked to sign in' : `the server answered ${response.status}`,
-      { cause: response },
-    )
+    const refusal = (message: string): KeepError => new KeepError('submit', message, { cause: response })
+    if (response.redirected && isSignIn(response.url, keeper.fields())) throw refusal('the server asked to sign in')
+    if (!response.ok) throw refusal(`the server answered ${response.status}`)
+    if (await hasErrors(response)) throw refusal('the form came back with errors')
+    return response
   }
 
   async function onSubmit(event: SubmitEvent): Promise<void> {

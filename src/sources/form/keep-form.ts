@@ -1,7 +1,8 @@
+import { KeepError } from '../../core/errors.js'
 import type { Engine } from '../../core/keeper.js'
 import { DAY } from '../../core/timers.js'
 import { createKeeper } from '../../keep.js'
-import { attribute, member } from './dom.js'
+import { attribute, listen, member } from './dom.js'
 import { createHandle } from './handle.js'
 import { findRoot, formIdentity, pageIdentity } from './identity.js'
 import { keeperLinks } from './links.js'
@@ -43,12 +44,19 @@ function attach(target: string | Element, options: FormOptions, isFollowing?: bo
       ? document.querySelector(target)
       : document.getElementById(attribute(firstRoot, 'id') ?? '')
 
+  const reportStranded = (): void =>
+    engine.context.problems.report(find, new KeepError('usage', `${target} is at a new address; call keepForm again`))
+
   function findReplacement(): HTMLElement | undefined {
     // An app that gives both the element and the key knows best which record the next element is for.
     const found = (typeof target === 'string' || !options.key) && find()
     if (!found) return undefined
-    if (`${pageIdentity()} ${formIdentity(found)}` === defaultKey) return found
+    if (`${pageIdentity()} ${formIdentity(found)}` === defaultKey) {
+      engine.context.problems.pass(find)
+      return found
+    }
     // Another page or record has the same selector. It gets a draft of its own, where we can name one.
+    if (options.key) listen(found, ['input'], reportStranded, signal)
     queueMicrotask(() => {
       if (signal.aborted || options.key || find() !== found) return
       successor = attach(typeof target === 'string' ? target : found, options, true)

@@ -87,8 +87,11 @@ export function readLanding(name: string, root: Element): Landing | undefined {
   inSession((storage) => storage.removeItem(name))
   const sinceSubmit = performance.timeOrigin - note.at
   const isThere = withoutHash(location.href) === note.url || (timing.redirectCount && !note.hasEnded)
+  // The page that left may have gone before its drop was written.
   if (timing.type !== 'navigate' || Math.abs(sinceSubmit) > NAVIGATION_DELAY || !isThere)
-    return wasRedirected(note) && !showsErrors(root) ? { ...note, outcome: 'sent' } : undefined
+    return ((note.wasDropped && !note.returnedTo) || wasRedirected(note)) && !showsErrors(root)
+      ? { ...note, outcome: 'sent' }
+      : undefined
   const isRejected = timing.responseStatus! >= 400 || showsErrors(root) || (!timing.redirectCount && note.isPost)
   if (isRejected) writeNote(name, { ...note, returnedTo: location.href })
   return isRejected || timing.redirectCount ? { ...note, outcome: isRejected ? 'rejected' : 'sent' } : undefined

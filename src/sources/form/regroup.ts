@@ -1,9 +1,11 @@
 // What it means for the fields when controls come, go, move or are replaced.
 import type { Changed } from '../../core/types.js'
 import { equal } from '../../core/values.js'
+import { readControl } from './controls.js'
 import type { Field, Fields, Taking } from './fields.js'
 import { groupOf } from './groups.js'
 import type { Scanned } from './scan.js'
+import { stemOf } from './secrets.js'
 
 export interface Occasion {
   taking: Taking
@@ -64,8 +66,14 @@ export function regroup(
   // When rows are renumbered, each text goes with its control, not with its old name.
   const shifted = new Set<string>()
   for (const [name, controls] of taking === 'edit' ? groups : []) {
-    for (const { element } of controls)
-      if ((before.get(element)?.name ?? name) !== name) shifted.add(name).add(before.get(element)!.name)
+    for (const control of controls) {
+      const old = byName.get(before.get(control.element)?.name as string)
+      if (!old || old.name === name) continue
+      const isRenumbered = stemOf(old.name) === stemOf(name) && (byName.has(name) || groups.has(old.name))
+      if (isRenumbered) shifted.add(name).add(old.name)
+      // Any other new name may be a wizard's next step in the same element, so the old one keeps its draft.
+      else if (old.isDraft && equal(old.seen, readControl(control))) shifted.add(name)
+    }
   }
   for (const name of byName.keys())
     if (!groups.has(name) && byName.delete(name) && shifted.has(name)) changed.erase([name])

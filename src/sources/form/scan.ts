@@ -16,10 +16,12 @@ export interface Scan {
   undefinedTags: Set<string>
 }
 
-/** Elements and names that were ever secret: a password stays one when a button reveals it. */
+/** Names that were ever secret, as a button may reveal a password by replacing its element. */
 export type SecretMemory = Map<string, FieldReason>
 
-const everSecret = new WeakMap<Element, FieldReason>()
+/** Ids that React, Vue and their component libraries count out, and that another visit gives to other fields. */
+const COUNTED_ID = /:r\w+:|«r\w+»|(^|-)_r_\w+_|^(v|mui|mat-\w+|el-id)(-\d+)+$/
+
 const registered = new Set<object>()
 
 /**
@@ -90,6 +92,11 @@ function kindOf(element: HTMLInputElement, tag: string): ControlKind | undefined
 const labelOf = (element: Element): string | null =>
   element.getAttribute('data-keep-name') || element.getAttribute('name')
 
+function idOf(element: Element): string {
+  const id = attribute(element, 'id') ?? ''
+  return COUNTED_ID.test(id) ? '' : id
+}
+
 export function scan(root: HTMLElement, options: FieldOptions, secretNames: SecretMemory = new Map()): Scan {
   const { only, exclude, allow } = options
   const adapters = [...(options.adapters ?? []), ...registered] as Adapter[]
@@ -100,10 +107,11 @@ export function scan(root: HTMLElement, options: FieldOptions, secretNames: Secr
 
   /** An id is unique only within its tree, and a position only under its anchor. */
   function nameOf(element: HTMLElement, prefix: string): string {
-    const label = labelOf(element) || (element.id && prefix + element.id)
+    const label = labelOf(element) || (idOf(element) && prefix + element.id)
     if (label) return label
     const anchor = element.closest('[id]')
-    const place = `${prefix}${anchor && anchor !== root && contains(root, anchor) ? `${attribute(anchor, 'id')}/` : ''}${element.localName}`
+    const within = anchor && anchor !== root && contains(root, anchor) && idOf(anchor)
+    const place = prefix + (within ? `${within}/` : '') + element.localName
     counts.set(place, (counts.get(place) ?? 0) + 1)
     return `${place}:${counts.get(place)}`
   }
@@ -114,12 +122,8 @@ export function scan(root: HTMLElement, options: FieldOptions, secretNames: Secr
         ? element.closest(filter) || hosts.some((host) => host.closest(filter))
         : filter(element, name)
     const inner = isCustom && (element.shadowRoot ?? element).querySelector('input')
-    const secret =
-      everSecret.get(element) ?? secretOf(element) ?? (inner ? secretOf(inner) : undefined) ?? secretNames.get(name)
-    if (secret) {
-      everSecret.set(element, secret)
-      secretNames.set(name, secret)
-    }
+    const secret = secretOf(element, (inner && secretOf(inner)) || secretNames.get(name))
+    if (secret) secretNames.set(name, secret)
     if ((only && !isIn(only)) || (exclude && isIn(exclude))) return 'excluded'
     if (element.hasAttribute('data-keep-allow') || (allow && isIn(allow))) return 'allowed'
     if (secret) return secret

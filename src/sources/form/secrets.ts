@@ -4,8 +4,8 @@ import type { FieldReason } from './types.js'
 // Each is tried on a field's type and autocomplete, and on the words of its name and id.
 const SECRETS: [FieldReason, RegExp][] = [
   ['password', /passw(or)?d|pwd/],
-  ['card', /\bcc (num|exp|csc|type|name|given|family|additional)|(cv[vc]2?|\bcsc)\b|card ?n(um|o\b)/],
-  ['one-time-code', /\b(one time (code|pass)|t?otp\b)/],
+  ['card', /\bcc (num|exp|csc|type|name|given|family|additional)|(cv[vc]2?|\bcsc)\b|card ?(n(um|o\b)|security)/],
+  ['one-time-code', /\b(one time (code|pass)|t?otp(\b|\d|code))/],
 ]
 
 /** A quick first test, which everything that `SECRETS` matches passes. */
@@ -15,14 +15,28 @@ const ISSUED = /^(4\d{15}(\d{3})?|(5[1-5]|2[2-7])\d{14}|3[47]\d{13}|3[0689]\d{12
 
 // At each place, a number in one piece or in the groups that cards are printed in, unless it is part of an IBAN.
 const PRINTED =
-  /\b(?=(\d{13,19}|\d{4}[ -](?:\d{6}[ -]\d{4,5}|\d{4}[ -]\d{4}[ -]\d{4}))\b)(?<![A-Z]{2}\d\d(?: \w{4}){0,7} )/g
+  /\b(?=(\d{13,19}|\d{4}[ -](?:\d{6}[ -]\d{4,5}|\d{4}[ -]\d{4}[ -]\d{3,4}))\b)(?<![A-Z]{2}\d\d(?: \w{4}){0,7} )/g
 
 const digitsOf = (text: string): string => text.replace(/\D/g, '')
 
-export function secretOf(element: HTMLElement): FieldReason | undefined {
+/** What a name has in common with those of the same field in other rows. */
+export const stemOf = (name: string): string => name.replace(/\d/g, '')
+
+const everSecret = new WeakMap<Element, [reason: FieldReason, stem: string]>()
+
+/**
+ * A password stays one when a button reveals it. That ends if its element is given to another field, as frameworks
+ * do between the steps of a wizard. `otherwise` is a reason that the caller knows of.
+ */
+export function secretOf(element: HTMLElement, otherwise?: FieldReason): FieldReason | undefined {
   const { type, name, id } = element as HTMLInputElement
+  const known = everSecret.get(element)
+  if (known && (!known[1] || known[1] === stemOf(name || id))) return known[0]
   const isTyped = type !== 'textarea' && type !== 'checkbox' && type !== 'radio'
-  return secretNamedIn(`${type} ${element.getAttribute('autocomplete')} ${isTyped && `${name} ${id}`}`)
+  const reason =
+    secretNamedIn(`${type} ${element.getAttribute('autocomplete')} ${isTyped && `${name} ${id}`}`) ?? otherwise
+  if (reason) everSecret.set(element, [reason, stemOf(name || id)])
+  return reason
 }
 
 export function secretNamedIn(text: string): FieldReason | undefined {
