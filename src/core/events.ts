@@ -7,7 +7,7 @@ import { createSlot, isBranch } from './slots.js'
 import { type Steps, wait } from './steps.js'
 import type { StoredEntry } from './store.js'
 import type { Entry, KeeperEvents } from './types.js'
-import { ABSENT } from './values.js'
+import { ABSENT, isPlain } from './values.js'
 
 type Name = keyof KeeperEvents<unknown>
 type Listener = (value: never) => unknown
@@ -83,7 +83,8 @@ export function createEvents(initial: Partial<Record<Name, Listener>> = {}, shap
         for (const listener of listeners[name]!) {
           const result = yield* wait(listener(values as never))
           if (result === false) return ABSENT
-          if (result !== true) values = result ?? values
+          // A hook may return a timer's id or some text in passing.
+          if (isPlain(values) ? isPlain(result) : result !== true) values = result ?? values
         }
         return values
       })

@@ -57,6 +57,9 @@ export function createLoader(context: Context, mirror: Mirror, writer: Writer, l
   let settle: () => void
   const ready = new Promise<void>((resolve) => (settle = resolve))
 
+  const stillHeld = (): StoredEntry[] =>
+    (held = held.filter((entry) => ledger.live.has(entry) && !overlay.admitted.has(entry)))
+
   function refreshBy(time: number): void {
     if (time >= timerDue || context.isEnded) return
     clearTimeout(timer)
@@ -123,6 +126,8 @@ export function createLoader(context: Context, mirror: Mirror, writer: Writer, l
       (!follows || shape.isView(entry.path)) &&
       slotAt(overlay.root, entry.path).shown === entry
     isQueued = hasNews = false
+    // An offer is of what was there on arrival. After that, another tab's typing is followed.
+    if (options.restore === 'offer' && hasLoaded && !stillHeld().length) isHolding = false
     if (asked) yield* takeBackUnsaved(asked.only)
     const slow = later(() => {
       problems.report(load, new KeepError('unavailable', 'the store does not answer'))
@@ -183,7 +188,7 @@ export function createLoader(context: Context, mirror: Mirror, writer: Writer, l
       return attempt()
     },
     watchExpiry: (entry) => refreshBy(entry.at + Math.min(options.ttl ?? Infinity, entry.dropped ? DAY : Infinity)),
-    held: () => (held = held.filter((entry) => ledger.live.has(entry) && !overlay.admitted.has(entry))),
+    held: stillHeld,
 
     stop() {
       clearTimeout(timer)

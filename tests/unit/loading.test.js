@@ -251,6 +251,17 @@ describe('restoring on request', () => {
     expect([await app.keeper.recover(), app.state]).toEqual([true, { a: 'saved a', b: 'saved b', c: 'typed' }])
   })
 
+  test.each(['answered', 'never made'])('once an offer is %s, another tab is followed, not offered', async (how) => {
+    const [key, offer] = [how === 'answered' ? 'doc' : 'other', vi.fn()]
+    const app = openApp(blank(), { store, key, restore: 'offer', on: { offer } })
+    await settle()
+    await app.keeper.discard()
+    offer.mockClear()
+    await visit(blank(), { store: store.inner, key }, { a: 'live' })
+    await store.sync()
+    expect([app.state.a, offer.mock.calls]).toEqual(['live', []])
+  })
+
   test('manual restoring can take one path at a time', async () => {
     const app = openApp(blank(), { store, restore: 'manual' })
     expect(app.keeper.status.phase).toBe('saved')

@@ -307,6 +307,15 @@ describe('hooks and events', () => {
     expect(savedValues(store)).toEqual({ a: 1, b: 1 })
   })
 
+  test.each([['Saving…'], [7], [['item']]])(
+    '%j, which a hook returns in passing, does not replace the values',
+    async (result) => {
+      await visit({ a: '' }, { store, on: { beforeSave: () => result } }, { a: 'typed' })
+      const { state } = await visit({ a: '' }, { store, on: { beforeRestore: () => result } })
+      expect([savedValues(store), state]).toEqual([{ a: 'typed' }, { a: 'typed' }])
+    },
+  )
+
   test('a slow hook cannot put an older value after a newer one', async () => {
     const delays = [100, 1]
     const app = openApp(
