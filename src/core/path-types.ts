@@ -42,3 +42,6 @@ export type DeepPartial<State> = State extends Atom | readonly unknown[]
   : State extends object
     ? { [Key in keyof State]?: DeepPartial<State[Key]> }
     : State
+
+/** `NoInfer`, except that a union such as `Post | null` stays one that the types above can take apart. */
+export type Known<State> = [State][State extends unknown ? 0 : never]

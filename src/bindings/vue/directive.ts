@@ -45,8 +45,9 @@ export const vKeep: ObjectDirective<HTMLElement, Value> = {
     if (!hasMoved(binding)) return
     const previous = keepers.get(element)
     const options = optionsOf(binding.oldValue) as FormOptions
-    if (previous && optionsOf(binding.value))
-      takeBack(previous, readForm(element, options), (baseline) => fillForm(element, baseline, options))
+    const next = optionsOf(binding.value)
+    if (previous && next)
+      takeBack(previous, next.scope, readForm(element, options), (baseline) => fillForm(element, baseline, options))
     attach(element, binding)
   },
 }

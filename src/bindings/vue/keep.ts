@@ -1,4 +1,5 @@
 import { type ComputedRef, isRef, type MaybeRefOrGetter, type Ref, ref, type ShallowRef, toValue } from 'vue'
+import type { Known } from '../../core/path-types.js'
 import type { Keeper, KeepOptions, KeeperStatus } from '../../core/types.js'
 import { copy, isPlain, type Visitor } from '../../core/values.js'
 import { keep } from '../../keep.js'
@@ -56,7 +57,7 @@ export function useKeep(target: object, options: UseKeepOptions<unknown>): UseKe
       const isReplaced = isRef(target) && Object(last[0]) === last[0] && last[0] !== target.value
       if (isReplaced || isKeyInState) left ??= [last[isReplaced ? 0 : 1]]
     },
-    tidy: (previous) => left || takeBack(previous, source.capture(), source.restore),
+    tidy: (previous) => left || takeBack(previous, toValue(options.scope), source.capture(), source.restore),
   })
   return { keeper, status: useStatusOr(keeper, LOADING) }
 }
@@ -70,7 +71,7 @@ const copyContainers: Visitor = (value, _path, descend) =>
  * @example
  * const theme = useKeptRef('light', { key: 'theme' })
  */
-export function useKeptRef<Value>(initial: MaybeRefOrGetter<Value>, options: UseKeepOptions<NoInfer<Value>>): Ref<Value>
+export function useKeptRef<Value>(initial: MaybeRefOrGetter<Value>, options: UseKeepOptions<Known<Value>>): Ref<Value>
 export function useKeptRef(initial: unknown, options: UseKeepOptions<unknown>): Ref<unknown> {
   // A copy, as edits would otherwise change the initial value that the next key needs.
   const fresh = (): unknown => copy(toValue(initial), [], copyContainers)

@@ -5,17 +5,20 @@ import { equal } from '../../core/values.js'
 
 /**
  * One record's draft must not become the next one's baseline. So if the state is still as an ended keeper
- * left it, this has `restore` take that keeper's edits back. A state that has changed is the next record.
+ * left it, this has `restore` take that keeper's edits back. A state that has changed is the next record, in which
+ * a value may be the same by chance. For another user, every edit that is still there is taken back regardless.
  */
 export function takeBack<State>(
-  ended: { ready: object },
+  ended: { ready: object; scope: string },
+  nextScope: string | number | undefined,
   state: State,
   restore: (baseline: State, paths: Path[]) => unknown,
 ): void {
   const { overlay, shape } = engineOf(ended).context
-  if (shape.compare(overlay.root, state, 'screen', () => {}).length) return
-  const edits = slotsIn(overlay.root).flatMap(({ path, base, screen }) =>
-    equal(base, screen) ? [] : { path, value: base },
+  const changed = new Set(shape.compare(overlay.root, state, 'screen', () => {}).map(({ slot }) => slot))
+  if (changed.size && ended.scope === String(nextScope ?? '')) return
+  const edits = slotsIn(overlay.root).flatMap((slot) =>
+    changed.has(slot) || equal(slot.base, slot.screen) ? [] : { path: slot.path, value: slot.base },
   )
   const paths = edits.map(({ path }) => path)
   if (paths.length) restore(shape.lay(state, edits) as State, paths)

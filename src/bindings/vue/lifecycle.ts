@@ -3,7 +3,10 @@ import {
   getCurrentInstance,
   getCurrentScope,
   type MaybeRefOrGetter,
+  onActivated,
+  onDeactivated,
   onScopeDispose,
+  queuePostFlushCb,
   type ShallowRef,
   shallowRef,
   toValue,
@@ -39,12 +42,14 @@ export function useLifecycle<Handle extends { destroy(): unknown }>(
 ): ShallowRef<Handle | undefined> {
   if (!('key' in Object(options))) throw new KeepError('usage', 'the options need a key')
   const keeper = shallowRef<Handle>()
-  const starts = shallowRef(0)
   const instance = getCurrentInstance()
+  const starts = shallowRef(0)
   const identity = () => [toValue(options.key), toValue(options.scope), subject?.()] as const
   let previous: Handle | undefined
+  let isAway = false
 
   function start(): void {
+    if (isAway || keeper.value) return
     if (previous) tidy?.(previous)
     const [key = null, scope] = identity()
     previous = keeper.value = globalThis.document && key !== null ? open({ key, scope }) : undefined
@@ -63,10 +68,22 @@ export function useLifecycle<Handle extends { destroy(): unknown }>(
     { flush: 'sync' },
   )
   // After the render, so that markup from a server is hydrated before anything is restored.
-  watch(starts, start, { flush: 'post' })
+  // A later start also waits to learn whether that render has put the component away, in KeepAlive.
+  watch(starts, () => (previous ? queuePostFlushCb(start) : start()), { flush: 'post' })
+  if (instance) {
+    onDeactivated(() => (isAway = true))
+    onActivated(() => {
+      isAway = false
+      if (!keeper.value) starts.value++
+    })
+  }
   if (instance && !instance.isMounted) starts.value++
   else start()
-  if (getCurrentScope()) onScopeDispose(() => void keeper.value?.destroy())
+  if (getCurrentScope())
+    onScopeDispose(() => {
+      isAway = true
+      keeper.value?.destroy()
+    })
   return keeper
 }
 
