@@ -237,3 +237,24 @@ test('a field outside a provider is refused by name', async ({ page, mount }) =>
   )
   await expect(page.locator('#root')).toHaveText('usage: this needs an AutosaveProvider above it')
 })
+
+test('one user’s unsent edit is not sent once another has signed in', async ({ page, mount }) => {
+  await mount(`
+    function Editor() {
+      const [text, setText] = useState('')
+      const { saver, keeper } = useAutosave(text, { key: 'bio', save: api.save, debounce: 60000, onRestore: setText })
+      Object.assign(window, { saver, keeper })
+      return <input value={text} onChange={({ target }) => setText(target.value)} />
+    }
+    function App() {
+      const [user, signIn] = useState('ann')
+      window.signIn = signIn
+      return <KeepProvider scope={user}><Editor key={user} /></KeepProvider>
+    }`)
+  await type(page, 'input', 'by Ann')
+  await page.evaluate(() => void ((window.anns = keeper), signIn('bob')))
+  await poll(page, () => anns.status.phase).toBe('destroyed')
+  expect(await page.evaluate(() => api.sent)).toEqual([])
+  await page.evaluate(() => signIn('ann'))
+  await expect(page.locator('input')).toHaveValue('by Ann')
+})

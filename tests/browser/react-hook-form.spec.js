@@ -431,3 +431,24 @@ test('radio buttons, checkbox groups, numbers and lists within rows return', asy
   await expect(page.locator('[value=b]:checked')).toHaveCount(2)
   expect(await page.evaluate(() => form.getValues(['size', 'extras', 'count']))).toEqual(['b', ['b'], 12])
 })
+
+test('a row that the app adds on mounting gives way to the saved rows', async ({ page, mount }) => {
+  const parts = {
+    form: 'defaultValues: { ...defaultValues, rows: [] }',
+    setup: "useEffect(() => void (form.getValues('rows').length || rows.append({ id: 1, text: '' })), [])",
+  }
+  await mount(app('', parts))
+  await settled(page)
+  expect(await draft(page)).toEqual({})
+  await type(page, field('rows.0.text'), 'typed')
+  await revisit(page)
+  await shows(page).toMatchObject({ 'rows.0.text': 'typed' })
+  expect([await draft(page), await conflicts(page)]).toEqual([{ rows: [{ id: 1, text: 'typed' }] }, []])
+})
+
+test('rows that were typed in before there was a key are kept', async ({ page, mount }) => {
+  await mount(app('key: data && id'))
+  await type(page, field('rows.0.text'), ' more')
+  await page.evaluate(() => show({ id: 'A', data: true }))
+  await expect.poll(() => draft(page)).toEqual({ rows: [{ id: 1, text: 'one more' }] })
+})

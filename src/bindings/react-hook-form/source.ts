@@ -1,15 +1,15 @@
 // A form as a source. It holds a copy of the values that changes only by what the form announces, because the
 // form also fills in and removes values silently as fields mount, and those are no edits.
 import { get, set } from 'react-hook-form'
+import type { Saver } from '../../addons/autosave/types.js'
 import type { Engine } from '../../core/keeper.js'
-import { slotAt } from '../../core/slots.js'
-import { quietly } from '../../core/steps.js'
+import { slotAt, slotsIn, valueOf } from '../../core/slots.js'
 import type { Changed, KeepOptions, Path } from '../../core/types.js'
 import { ABSENT, equal, type Plain } from '../../core/values.js'
 import { createKeeper } from '../../keep.js'
 import { watchCaret } from './caret.js'
 import { fill, type FillOptions } from './fill.js'
-import { afterListeners, fieldAt, type Form, type FormEvent, toPath } from './form.js'
+import { afterListeners, fieldAt, type Form, type FormEvent, scriptedLists, toPath } from './form.js'
 import { createSecrets } from './secrets.js'
 import { watchSubmits } from './submits.js'
 
@@ -39,7 +39,7 @@ export function keepHookForm(form: Form, options: KeepOptions<unknown> & SourceO
   let hasPersonActed = false
   const restoreCaret = watchCaret(signal)
   const secrets = createSecrets(form, options, conceal)
-  let known = secrets.read([], defaults) as Plain
+  let known = secrets.read([], { ...defaults, ...scriptedLists(form) }) as Plain
 
   /** The start of a path that is one entry, such as the list that a row's field is in. */
   const entryOf = (path: Path): Path =>
@@ -105,7 +105,9 @@ export function keepHookForm(form: Form, options: KeepOptions<unknown> & SourceO
 
   /** What the new data contains stops being a draft, and the rest goes back on top before React can render. */
   function showDraftAgain(): void {
-    quietly(engine.change(() => overlay.rebase([])))
+    // Data that comes during a save may be optimistic, and only the answer can end what was sent.
+    const slots = (context.saver as Saver<unknown> | undefined)?.status.saving ? [] : slotsIn(overlay.root)
+    engine.drop(slots.flatMap(({ entries, base }) => entries.filter((entry) => equal(valueOf(entry), base))))
     restoreCaret()
   }
 

@@ -68,13 +68,23 @@ function leave(session: Session): void {
   if (!session.running?.leave?.()?.then(() => end(session))) end(session)
 }
 
+function giveWay(session: Session, next: Identity): void {
+  const { key, scope, store } = session.options
+  // One that ended while it was hidden has had no cleanup, and would still hear its form.
+  leave(session)
+  const isSameDocument = key === next.key && scope === next.scope && store === next.store
+  // A last request would go out in the new user's name.
+  const isOtherUser = session.isOver && scope !== next.scope && (key === next.key || (scope && next.scope))
+  if (isSameDocument || isOtherUser) end(session)
+}
+
 /** Calls `start` for each key, scope and target, and returns what it gave. */
 export function useKeeper<Options extends Identity, Started extends Running>(
   options: Options,
   target: unknown,
   start: (options: Options) => Started | undefined,
 ): Started | undefined {
-  const { key, scope, store } = options
+  const { key, scope } = options
   const session = useMemo((): Session<Options, Started> => ({ options }), [key, scope, target])
   const [, show] = useState<Started>()
 
@@ -92,8 +102,7 @@ export function useKeeper<Options extends Identity, Started extends Running>(
   useCommitEffect(() => {
     resting.delete(session)
     if (!session.running) {
-      for (const other of resting)
-        if (other.options.key === key && other.options.scope === scope && other.options.store === store) end(other)
+      for (const other of resting) giveWay(other, options)
       show((session.running = start(following(() => session.options))))
     }
     return () => {
