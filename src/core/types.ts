@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
 import type { KeepError } from './errors.js'
-import type { Codecs, DeepPartial, PathOf } from './path-types.js'
+import type { Codecs, DeepPartial, Known, PathOf } from './path-types.js'
 import type { Store } from './store.js'
 import type { Timing } from './timers.js'
 
@@ -141,20 +141,20 @@ export interface KeepOptions<State> extends Timing {
   /** The version of the state's shape. Default: 0. */
   version?: number
   /** Brings values saved under an older `version` up to date. It gets and returns the saved values alone. */
-  migrate?(values: Record<string, unknown>, version: number): Awaitable<DeepPartial<NoInfer<State>>>
+  migrate?(values: Record<string, unknown>, version: number): Awaitable<DeepPartial<Known<State>>>
   /** Checks what is loaded. Entries that it rejects are kept and reported, but not restored. */
   schema?: StandardSchemaV1
   /** Keeps only these dotted paths. `*` stands for any key. */
-  only?: readonly PathOf<NoInfer<State>>[]
+  only?: readonly PathOf<Known<State>>[]
   /** Never keeps these dotted paths. */
-  exclude?: readonly PathOf<NoInfer<State>>[]
-  codecs?: Codecs<NoInfer<State>>
+  exclude?: readonly PathOf<Known<State>>[]
+  codecs?: Codecs<Known<State>>
   /** Stores the whole state once anything is saved, instead of the edits alone. */
   whole?: boolean
   /** `false` stops following other tabs live. */
   tabs?: boolean
   /** Listeners that are in place before the first load, which may be over when `keep` returns. */
-  on?: Partial<KeeperEvents<NoInfer<State>>>
+  on?: Partial<KeeperEvents<Known<State>>>
   /** Destroys the keeper when aborted. */
   signal?: AbortSignal
   /** Default: `console.error`. */

@@ -58,3 +58,14 @@ const form = keepForm('#form', {
 })
 form.save({ only: ['any name'] })
 form.submitting(fetch('/')).then((response) => response.status)
+
+// A state may not be there yet.
+declare const maybe: Source<{ title: string; due: Date } | null>
+keep(maybe, {
+  key: 'a',
+  exclude: ['title'],
+  codecs: { due: { encode: (due) => due.getTime(), decode: (time: number) => new Date(time) } },
+  migrate: () => ({ title: 'a part' }),
+})
+// @ts-expect-error No such path.
+keep(maybe, { key: 'a', exclude: ['body'] })

@@ -75,3 +75,9 @@ export function Saved() {
   useAutosaveContext<Post>()?.pendingChanges().title?.trim()
   return <AutosaveProvider saver={saver}>{useStatus(saver).pending}</AutosaveProvider>
 }
+
+export function Nullable() {
+  useKeptState<{ title: string } | null>(null, { key: 'a', exclude: ['title'] })
+  // @ts-expect-error No such path.
+  useKeptState<{ title: string } | null>(null, { key: 'a', exclude: ['body'] })
+}

@@ -57,3 +57,8 @@ const split = ref<CodeLayoutSplitNInstance | null>(null)
 const layout = useKeptLayout(() => split.value && splitLayout(split.value, (title) => ({ title })), { key: 'a' })
 layout.keeper.value?.reset()
 layout.versions.value?.restore(layout.versionList.value[0].id)
+
+useKeep(ref<{ title: string } | null>(null), { key: 'a', exclude: ['title'] })
+useKeep(ref<{ title: string }>(), { key: 'a', exclude: ['title'] })
+// @ts-expect-error No such path.
+useKeep(ref<{ title: string } | null>(null), { key: 'a', exclude: ['body'] })

@@ -1,6 +1,7 @@
 import type { Observer } from '../../core/context.js'
 import { KeepError } from '../../core/errors.js'
 import { engineOf } from '../../core/keeper.js'
+import type { Known } from '../../core/path-types.js'
 import { backoff, retryAfter } from '../../core/request.js'
 import type { Slot } from '../../core/slots.js'
 import { createObservable } from '../../core/status.js'
@@ -30,7 +31,7 @@ const READ_PATIENCE = 1000
  */
 export function autosave<State, Reply>(
   keeper: Keeper<State>,
-  options: AutosaveOptions<NoInfer<State>, Reply>,
+  options: AutosaveOptions<Known<State>, Reply>,
 ): Saver<State, Reply>
 export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown>): Saver<unknown> {
   // A copy, as a binding may change its `fields`.

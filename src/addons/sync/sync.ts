@@ -1,6 +1,7 @@
 import type { Observer } from '../../core/context.js'
 import { KeepError, toKeepError } from '../../core/errors.js'
 import { engineOf } from '../../core/keeper.js'
+import type { Known } from '../../core/path-types.js'
 import { request } from '../../core/request.js'
 import { createObservable } from '../../core/status.js'
 import { documentKey } from '../../core/store.js'
@@ -28,7 +29,7 @@ const LOOK_DELAY = 50
  * const link = sync(keeper, httpRemote('/keepstate', { token: () => jwt }))
  * await link.flush()
  */
-export function sync<State>(keeper: Keeper<State>, remote: Remote, options?: SyncOptions<NoInfer<State>>): SyncLink
+export function sync<State>(keeper: Keeper<State>, remote: Remote, options?: SyncOptions<Known<State>>): SyncLink
 export function sync(keeper: Keeper<unknown>, remote: Remote, options: SyncOptions<unknown> = {}): SyncLink {
   const engine = engineOf(keeper)
   const { context } = engine

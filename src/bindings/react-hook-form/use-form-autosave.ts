@@ -6,7 +6,7 @@ import type { AutosaveOptions, Saver, SaveResult } from '../../addons/autosave/t
 import { undo, type UndoHistory, type UndoOptions } from '../../addons/undo/undo.js'
 import type { KeepError } from '../../core/errors.js'
 import type { Engine } from '../../core/keeper.js'
-import type { PathOf } from '../../core/path-types.js'
+import type { Known, PathOf } from '../../core/path-types.js'
 import type { Keeper } from '../../core/types.js'
 import { useKeyedDefaults } from '../react/provider.js'
 import { keepOptionsOf, type SavingOptions } from '../react/saving.js'
@@ -71,7 +71,7 @@ function startUndo({ keeper, context }: Engine, { shortcuts, ...options }: FormU
  */
 export function useFormAutosave<Values extends FieldValues, Context, Output, Reply>(
   form: UseFormReturn<Values, Context, Output>,
-  options: UseFormAutosaveOptions<NoInfer<Values>, Reply>,
+  options: UseFormAutosaveOptions<Known<Values>, Reply>,
 ): FormAutosave<Values, Reply> {
   const untyped = form as unknown as Form
   const [running, state] = useFormKeeper(untyped, useKeyedDefaults(options), (latest) => {

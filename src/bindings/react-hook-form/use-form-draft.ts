@@ -1,6 +1,6 @@
 import { useMemo } from 'react'
 import type { FieldValues, UseFormReturn } from 'react-hook-form'
-import type { PathOf } from '../../core/path-types.js'
+import type { Known, PathOf } from '../../core/path-types.js'
 import type { Keeper, KeepOptions } from '../../core/types.js'
 import { useKeyedDefaults } from '../react/provider.js'
 import type { WithLateKey } from '../react/use-keeper.js'
@@ -30,7 +30,7 @@ export interface FormDraft<Values> extends DraftState {
  */
 export function useFormDraft<Values extends FieldValues, Context, Output>(
   form: UseFormReturn<Values, Context, Output>,
-  options: UseFormDraftOptions<NoInfer<Values>>,
+  options: UseFormDraftOptions<Known<Values>>,
 ): FormDraft<Values> {
   const untyped = form as unknown as Form
   const [running, state] = useFormKeeper(untyped, useKeyedDefaults(options), (latest) => {

@@ -2,6 +2,7 @@ import { useMemo, useSyncExternalStore } from 'react'
 import { autosave } from '../../addons/autosave/autosave.js'
 import { sendPending } from '../../addons/autosave/controls.js'
 import type { Saver } from '../../addons/autosave/types.js'
+import type { Known } from '../../core/path-types.js'
 import type { Keeper } from '../../core/types.js'
 import { equal } from '../../core/values.js'
 import { keep } from '../../keep.js'
@@ -27,7 +28,7 @@ export type UseAutosaveOptions<Value, Reply = unknown> = SavingOptions<Value, Re
  */
 export function useAutosave<Value, Reply>(
   value: Value,
-  options: UseAutosaveOptions<NoInfer<Value>, Reply>,
+  options: UseAutosaveOptions<Known<Value>, Reply>,
 ): { saver?: Saver<Value, Reply>; keeper?: Keeper<Value> } {
   const merged = useKeyedDefaults(options)
   const own = useMemo(

@@ -1,4 +1,5 @@
 import { type Dispatch, type SetStateAction, useCallback, useMemo, useSyncExternalStore } from 'react'
+import type { Known } from '../../core/path-types.js'
 import type { Keeper, KeepOptions } from '../../core/types.js'
 import { keep } from '../../keep.js'
 import { createCell } from './cell.js'
@@ -20,7 +21,7 @@ const evaluate = <State>(action: SetStateAction<State>, previous?: State): State
  */
 export function useKeptState<State>(
   initial: State | (() => State),
-  options: UseKeptStateOptions<NoInfer<State>>,
+  options: UseKeptStateOptions<Known<State>>,
 ): [state: State, setState: Dispatch<SetStateAction<State>>, keeper: Keeper<State> | undefined] {
   const merged = useKeyedDefaults(options)
   const cell = useMemo(() => createCell(evaluate<State>(initial)), [merged.key, merged.scope])

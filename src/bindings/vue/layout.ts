@@ -1,6 +1,7 @@
 import { computed, type ComputedRef, type MaybeRefOrGetter, type ShallowRef, shallowRef, toValue, watch } from 'vue'
 import type { Version, Versions, VersionsOptions } from '../../addons/versions/types.js'
 import { versions } from '../../addons/versions/versions.js'
+import type { Known } from '../../core/path-types.js'
 import type { KeeperStatus } from '../../core/types.js'
 import { keepLayout } from '../../sources/layouts/keep-layout.js'
 import type { LayoutEngine, LayoutKeeper, LayoutOptions, LayoutState } from '../../sources/layouts/types.js'
@@ -34,7 +35,7 @@ export interface UseKeptLayoutReturn {
  */
 export function useKeptLayout<Config extends object>(
   engine: MaybeRefOrGetter<LayoutEngine<Config> | null | undefined>,
-  options: UseKeptLayoutOptions<NoInfer<Config>>,
+  options: UseKeptLayoutOptions<Known<Config>>,
 ): UseKeptLayoutReturn {
   // A getter makes another engine each time that it runs.
   const current = computed(() => toValue(engine))

@@ -1,4 +1,5 @@
 import { KeepError, toKeepError } from '../../core/errors.js'
+import type { Known } from '../../core/path-types.js'
 import { quietly } from '../../core/steps.js'
 import type { Entry } from '../../core/types.js'
 import { ABSENT, isPlain, valueAt } from '../../core/values.js'
@@ -52,7 +53,7 @@ function createDefaults(driver: Driver, given: LayoutOptions['default']): (break
  */
 export function keepLayout<Config extends object>(
   engine: LayoutEngine<Config>,
-  options: LayoutOptions<NoInfer<Config>>,
+  options: LayoutOptions<Known<Config>>,
 ): LayoutKeeper {
   const driver = engine as Driver
   if (typeof driver?.parse !== 'function')
