@@ -94,3 +94,21 @@ test('edits that a reset passes off as data can be recovered', async ({ page, mo
   await expect.poll(() => draft(page)).toEqual({})
   expect([await page.evaluate(() => keeper.recover()), await draft(page)]).toEqual([true, { title: 'Typed' }])
 })
+
+test('a sent draft does not return with a cleared error, or when the next submit fails', async ({ page, mount }) => {
+  const submit = `(values) => api.save(values).then(
+    () => { form.reset({ ...defaultValues }); form.clearErrors('root') },
+    () => form.setError('root', { message: 'Failed' }))`
+  await mount(formApp(DRAFT, { form: VALUES, submit }))
+  await typeAndSend(page, true)
+  await answer(page)
+  await page.evaluate(() => keeper.save())
+  expect([await page.inputValue(field('title')), await draft(page)]).toEqual(['', {}])
+  await page.fill(field('title'), 'Second')
+  await page.click('text=Send')
+  await give(page, { colour: 'blue' })
+  await shows(page).toMatchObject({ colour: 'blue' })
+  await refuse(page)
+  await page.evaluate(() => keeper.save())
+  expect([await page.inputValue(field('title')), await draft(page)]).toEqual(['Second', { title: 'Second' }])
+})

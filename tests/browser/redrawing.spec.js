@@ -188,20 +188,6 @@ test('a text stays with a control that is given its name late', async ({ page, o
   await expect.poll(() => draft(page)).toMatchObject({ email: 'early' })
 })
 
-test('ids that a framework counts out do not name fields', async ({ page, open }) => {
-  const shapes = ['_r_#_', ':r#:', '«r#»', 'radix-_r_#_-input', 'v-#', 'mui-#', 'mat-input-#', 'el-id-1024-#']
-  const inputs = (first) =>
-    shapes.flatMap((id) => [first, first + 1].map((count) => `<input id="${id.replace('#', count)}">`))
-  const form = (first) => `<form id="form">${inputs(first).join('')}<input id="user_r_1_"></form>`
-  const texts = () => page.locator('input').evaluateAll((all) => all.map(({ value }) => value))
-  await open(form(1))
-  for (const [index, input] of (await page.locator('input').all()).entries()) await input.fill(`text ${index}`)
-  await committed(page)
-  const typed = await texts()
-  await open(form(2))
-  expect([await texts(), (await draft(page)).user_r_1_]).toEqual([typed, 'text 16'])
-})
-
 test('typing in a form that its keeper could not follow is reported', async ({ page, open }) => {
   await open(
     '<main><form id="form"><input name="a"></form></main>',

@@ -46,3 +46,33 @@ for (const [kind, attributes, setup] of [
     await expect.poll(() => drafts(page)).toEqual({ 'ann/feedback': { text: 'by Ann' } })
   })
 }
+
+test('the next user’s value stays although the last user had chosen the same', async ({ mount, page }) => {
+  await mount('<input v-model="state.city">', () => {
+    const [user, state] = [ref('ann'), reactive({ name: 'Ann', city: 'Leeds' })]
+    return { user, state, ...useKeep(state, { key: 'profile', scope: user }) }
+  })
+  await page.fill('input', 'London')
+  const state = await page.evaluate(async () => {
+    app.user.value = 'bob'
+    Object.assign(app.state, { name: 'Bob', city: 'London' })
+    await nextTick()
+    await app.keeper.value.ready
+    return { ...app.state }
+  })
+  expect(state).toEqual({ name: 'Bob', city: 'London' })
+})
+
+test('a Pinia store follows its user while the page that first used it is away', async ({ mount, page }) => {
+  await mount('<KeepAlive><component :is="Page" :key="route" /></KeepAlive>', () => {
+    const [user, route] = [ref('ann'), ref('a')]
+    const useNote = defineStore('note', () => ({ text: useKeptRef('', { key: 'note', scope: user }) }))
+    return { user, route, Page: { template: '<input v-model="note.text">', setup: () => ({ note: useNote() }) } }
+  })
+  await type(page, 'input', 'by Ann')
+  await page.evaluate(() => (app.route.value = 'b'))
+  await page.evaluate(() => (app.user.value = 'bob'))
+  await expect(page.locator('input')).toHaveValue('')
+  await type(page, 'input', 'by Bob')
+  await expect.poll(() => drafts(page)).toEqual({ 'ann/note': { '': 'by Ann' }, 'bob/note': { '': 'by Bob' } })
+})

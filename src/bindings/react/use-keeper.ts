@@ -31,6 +31,8 @@ export interface Running {
 interface Session<Options = Identity, Started = Running> {
   /** From the last render that was for this document, so that a late save of one record never uses the next one's. */
   options: Options
+  /** The same for all the sessions of one hook. */
+  hook: unknown
   running?: Started | undefined
   isOver?: boolean
   isLeaving?: boolean
@@ -68,13 +70,13 @@ function leave(session: Session): void {
   if (!session.running?.leave?.()?.then(() => end(session))) end(session)
 }
 
-function giveWay(session: Session, next: Identity): void {
+function giveWay(session: Session, { options: next, hook }: Session): void {
   const { key, scope, store } = session.options
   // One that ended while it was hidden has had no cleanup, and would still hear its form.
   leave(session)
   const isSameDocument = key === next.key && scope === next.scope && store === next.store
   // A last request would go out in the new user's name.
-  const isOtherUser = session.isOver && scope !== next.scope && (key === next.key || (scope && next.scope))
+  const isOtherUser = session.isOver && scope !== next.scope && (key === next.key || session.hook === hook)
   if (isSameDocument || isOtherUser) end(session)
 }
 
@@ -85,8 +87,8 @@ export function useKeeper<Options extends Identity, Started extends Running>(
   start: (options: Options) => Started | undefined,
 ): Started | undefined {
   const { key, scope } = options
-  const session = useMemo((): Session<Options, Started> => ({ options }), [key, scope, target])
   const [, show] = useState<Started>()
+  const session = useMemo((): Session<Options, Started> => ({ options, hook: show }), [key, scope, target])
 
   useInsertionEffect(() => void (session.options = options))
 
@@ -102,7 +104,7 @@ export function useKeeper<Options extends Identity, Started extends Running>(
   useCommitEffect(() => {
     resting.delete(session)
     if (!session.running) {
-      for (const other of resting) giveWay(other, options)
+      for (const other of resting) giveWay(other, session)
       show((session.running = start(following(() => session.options))))
     }
     return () => {

@@ -1,12 +1,12 @@
 import { engineOf } from '../../core/keeper.js'
-import { slotsIn } from '../../core/slots.js'
+import { type Slot, slotsIn } from '../../core/slots.js'
 import type { Path } from '../../core/types.js'
 import { equal } from '../../core/values.js'
 
 /**
  * One record's draft must not become the next one's baseline. So if the state is still as an ended keeper
  * left it, this has `restore` take that keeper's edits back. A state that has changed is the next record, in which
- * a value may be the same by chance. For another user, every edit that is still there is taken back regardless.
+ * a value may be the same by chance. For another user, text in a field that was blank is taken back regardless.
  */
 export function takeBack<State>(
   ended: { ready: object; scope: string },
@@ -16,9 +16,10 @@ export function takeBack<State>(
 ): void {
   const { overlay, shape } = engineOf(ended).context
   const changed = new Set(shape.compare(overlay.root, state, 'screen', () => {}).map(({ slot }) => slot))
-  if (changed.size && ended.scope === String(nextScope ?? '')) return
+  const isOtherUser = ended.scope !== String(nextScope ?? '')
+  const isLeftOver = (slot: Slot): boolean => !changed.size || (isOtherUser && slot.base === '' && !changed.has(slot))
   const edits = slotsIn(overlay.root).flatMap((slot) =>
-    changed.has(slot) || equal(slot.base, slot.screen) ? [] : { path: slot.path, value: slot.base },
+    !isLeftOver(slot) || equal(slot.base, slot.screen) ? [] : { path: slot.path, value: slot.base },
   )
   const paths = edits.map(({ path }) => path)
   if (paths.length) restore(shape.lay(state, edits) as State, paths)

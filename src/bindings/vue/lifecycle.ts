@@ -70,7 +70,8 @@ export function useLifecycle<Handle extends { destroy(): unknown }>(
   // After the render, so that markup from a server is hydrated before anything is restored.
   // A later start also waits to learn whether that render has put the component away, in KeepAlive.
   watch(starts, () => (previous ? queuePostFlushCb(start) : start()), { flush: 'post' })
-  if (instance) {
+  // A Pinia store has a scope of its own, and only happens to be made in some component.
+  if (instance && (instance as { scope?: unknown }).scope === getCurrentScope()) {
     onDeactivated(() => (isAway = true))
     onActivated(() => {
       isAway = false

@@ -15,7 +15,8 @@ export interface FetchSubmitOptions {
   onError?(error: KeepError, response?: Response): unknown
 }
 
-const MARKED_FIELD = /<(input|select|textarea)\b[^<>]*(aria-invalid=["']?true|\bis-invalid\b)/i
+// Not DOMParser, which Trusted Types would refuse.
+const MARKED_FIELD = /<(input|select|textarea)\b[^<>]*\s(aria-invalid=["']?true|class=["']([^"']*\s)?is-invalid[\s"'])/i
 
 /** Many servers answer a rejected form with status 200 and the form again. */
 const hasErrors = async (response: Response): Promise<boolean> =>

@@ -19,9 +19,6 @@ export interface Scan {
 /** Names that were ever secret, as a button may reveal a password by replacing its element. */
 export type SecretMemory = Map<string, FieldReason>
 
-/** Ids that React, Vue and their component libraries count out, and that another visit gives to other fields. */
-const COUNTED_ID = /:r\w+:|«r\w+»|(^|-)_r_\w+_|^(v|mui|mat-\w+|el-id)(-\d+)+$/
-
 const registered = new Set<object>()
 
 /**
@@ -92,11 +89,6 @@ function kindOf(element: HTMLInputElement, tag: string): ControlKind | undefined
 const labelOf = (element: Element): string | null =>
   element.getAttribute('data-keep-name') || element.getAttribute('name')
 
-function idOf(element: Element): string {
-  const id = attribute(element, 'id') ?? ''
-  return COUNTED_ID.test(id) ? '' : id
-}
-
 export function scan(root: HTMLElement, options: FieldOptions, secretNames: SecretMemory = new Map()): Scan {
   const { only, exclude, allow } = options
   const adapters = [...(options.adapters ?? []), ...registered] as Adapter[]
@@ -107,10 +99,10 @@ export function scan(root: HTMLElement, options: FieldOptions, secretNames: Secr
 
   /** An id is unique only within its tree, and a position only under its anchor. */
   function nameOf(element: HTMLElement, prefix: string): string {
-    const label = labelOf(element) || (idOf(element) && prefix + element.id)
+    const label = labelOf(element) || (element.id && prefix + element.id)
     if (label) return label
     const anchor = element.closest('[id]')
-    const within = anchor && anchor !== root && contains(root, anchor) && idOf(anchor)
+    const within = anchor && anchor !== root && contains(root, anchor) && attribute(anchor, 'id')
     const place = prefix + (within ? `${within}/` : '') + element.localName
     counts.set(place, (counts.get(place) ?? 0) + 1)
     return `${place}:${counts.get(place)}`
