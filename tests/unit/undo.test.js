@@ -54,6 +54,19 @@ test('typing is grouped by word, by turning to deletion, by pause, by paste and 
   expect(await app.undoAll()).toEqual(['one top, and a paste', 'one top', 'one to', 'one t', 'one two', 'one ', ''])
 })
 
+test('typing in a list is grouped by word and by row, and removing a row is a step of its own', async () => {
+  const app = openPage({}, { rows: [{ text: '' }, { text: '' }] })
+  for (const [index, text] of ['red apple', 'pear'].entries())
+    for (const key of text) await app.edit((state) => void (state.rows[index].text += key))
+  await app.edit((state) => void state.rows.shift())
+  expect(await app.undoAll(() => app.state.rows.map(({ text }) => text).join())).toEqual([
+    'red apple,pear',
+    'red apple,',
+    'red ,',
+    ',',
+  ])
+})
+
 test('a drag is one step, each toggle is its own, and one change of many paths is one', async () => {
   const app = openPage({}, { size: 0, isOn: false })
   for (const changes of [

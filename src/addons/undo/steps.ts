@@ -2,7 +2,7 @@
 import { pathKey } from '../../core/paths.js'
 import { intended, isBranch, type Slot, slotAt, slotsIn } from '../../core/slots.js'
 import type { Path } from '../../core/types.js'
-import { ABSENT, equal } from '../../core/values.js'
+import { ABSENT, equal, isPlain, type Plain } from '../../core/values.js'
 
 /** Values are in lists of one, and an empty list is no value at all, so that a step can be stored. */
 export interface Move {
@@ -27,8 +27,22 @@ export const wrap = (value: unknown): unknown[] => (value === ABSENT ? [] : [val
 
 export const unwrap = (list: unknown[]): unknown => (list.length ? list[0] : ABSENT)
 
+/** How far into a list a row's text is looked for. */
+const MAX_ROW_DEPTH = 6
+
+/** A list is one path. If just one text in it has changed, this gives the move of that text. */
+function toText(move: Move, depth = 0): Move | undefined {
+  const [from, to] = [move.from[0], move.to[0]] as [Plain, Plain]
+  if (typeof from === 'string' && typeof to === 'string') return move
+  if (depth > MAX_ROW_DEPTH || ![from, to].every((value) => Array.isArray(value) || isPlain(value))) return undefined
+  const [key, ...others] = Object.keys({ ...from, ...to }).filter((each) => !equal(from[each], to[each]))
+  if (key === undefined || others.length) return undefined
+  return toText({ path: [...move.path, key], from: [from[key]], to: [to[key]] }, depth + 1)
+}
+
 export function keyOf([move, ...others]: Move[]): Step['key'] {
-  const [from, to] = [move!.from[0], move!.to[0]]
+  const text = toText(move!)
+  const [from, to] = [text?.from[0], text?.to[0]]
   if (others.length || typeof from !== 'string' || typeof to !== 'string') return undefined
   if (to.length < from.length) return 'delete'
   let index = 0
@@ -41,8 +55,11 @@ export function continues(step: Step, moves: Move[]): boolean {
   const key = keyOf(moves)
   const isSameRun =
     step.moves.length === moves.length &&
-    moves.every(({ path, from, to }, index) => {
-      const earlier = step.moves[index]!
+    moves.every((move, index) => {
+      const [{ path, from, to }, earlier] = [move, step.moves[index]!].map((each) => (key && toText(each)) || each) as [
+        Move,
+        Move,
+      ]
       const isBulk = key && Math.abs((to[0] as string).length - (from[0] as string).length) > 8
       return pathKey(path) === pathKey(earlier.path) && equal(earlier.to, from) && typeof to[0] !== 'boolean' && !isBulk
     })
