@@ -107,7 +107,7 @@ function onLifecycle({ type, persisted }: Event & { persisted?: boolean }): void
   }
 }
 
-/** Called when a keeper or an add-on starts, for elements that wait for theirs. */
+/** Called when a keeper or an add-on starts, for elements that wait for theirs, and for `keepPage`. */
 export const startListeners = new Set<() => void>()
 
 export const announceStart = (): void => startListeners.forEach((listener) => queueMicrotask(listener))

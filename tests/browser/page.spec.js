@@ -306,3 +306,18 @@ test("a router's next page gets nothing of this one, though the app cleans up la
   await expect(page.locator('#note')).toHaveValue('')
   expect(await draft(page)).toEqual({ note: 'for the first', '@view.scroll :scope': [0, 1000] })
 })
+
+for (const order of ['before', 'after']) {
+  test(`controls that have a keeper of their own, made ${order} the page's, are left to it`, async ({ page, open }) => {
+    const own = "keepForm('#note', { scope: 'ann' })"
+    await open(
+      '<div id="note"><input name="private"></div><input name="search">',
+      order === 'before' ? `${own}; ${KEEP}` : `${KEEP}; ${own}`,
+    )
+    await type(page, '[name=private]', 'by Ann')
+    await type(page, '[name=search]', 'shared')
+    await committed(page)
+    await page.evaluate(() => forget({ scope: 'ann' }))
+    await expect.poll(() => draft(page)).toEqual({ search: 'shared' })
+  })
+}

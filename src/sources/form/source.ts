@@ -29,6 +29,8 @@ export interface FormSource extends Source<FormValues> {
   taking: Taking
   /** Reads every field, for changes that came with no event. */
   sweep(): void
+  /** Finds the controls anew, as when what `exclude` says has changed. */
+  rescan(): void
   /** Goes back to taking what scripts set as baseline, until the person next does something. */
   awaitPerson(): void
   /** Reads the field last typed in once more, as the app's own listeners may have masked it. */
@@ -229,6 +231,7 @@ export function createFormSource(firstRoot: HTMLElement, options: FormOptions, p
     names: new Set(),
     taking: 'baseline',
     sweep,
+    rescan,
     awaitPerson,
     recheck: () =>
       lastEdited && fields.byName.get(lastEdited.name) === lastEdited && fields.take(lastEdited, source.taking),

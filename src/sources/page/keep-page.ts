@@ -4,10 +4,11 @@ import { DAY } from '../../core/timers.js'
 import type { Changed, Source } from '../../core/types.js'
 import { isPlain } from '../../core/values.js'
 import { createKeeper } from '../../keep.js'
-import { member } from '../form/dom.js'
+import { engines, startListeners } from '../../page/tabs.js'
+import { contains, member } from '../form/dom.js'
 import { findRoot, formIdentity, pageIdentity } from '../form/identity.js'
 import { keeperLinks } from '../form/links.js'
-import { checkFieldOptions, hasNoControls, isSecret } from '../form/scan.js'
+import { checkFieldOptions, hasNoControls, isKept, isSecret } from '../form/scan.js'
 import { undoRefills } from '../form/refills.js'
 import { createFormSource, type FormSource } from '../form/source.js'
 import type { FieldFilter, FormOptions, FormValues } from '../form/types.js'
@@ -22,6 +23,17 @@ const VIEW = '@view'
 
 const isIn = (filter: FieldFilter, element: HTMLElement, name: string): boolean =>
   !!(typeof filter === 'string' ? member(element, 'closest').call(element, filter) : filter(element, name))
+
+const everKept = new WeakSet<Element>()
+
+/** Whether a form keeper has, or had, this control. It may have a scope, which a copy in the page's draft would lack. */
+function hasOwnKeeper(element: Element): boolean {
+  for (const { context } of engines) {
+    const { root } = context.source as Partial<FormSource>
+    if (root instanceof Element && contains(root, element)) everKept.add(element)
+  }
+  return everKept.has(element)
+}
 
 /** An address without its query, which a page may change as it filters. */
 const routeOf = (address: string): string => address.replace(/\?[^#]*/g, '')
@@ -57,8 +69,13 @@ export function keepPage(target?: string | Element, options: PageOptions = {}): 
     ...options,
     adapters: adapters.filter(({ view }) => !view),
     exclude: (element, name) =>
-      element.hasAttribute('form') || isIn('form', element, name) || (exclude && isIn(exclude, element, name)),
+      element.hasAttribute('form') ||
+      isIn('form', element, name) ||
+      hasOwnKeeper(element) ||
+      (exclude && isIn(exclude, element, name)),
   }
+  const onKeeperStart = (): unknown =>
+    controls.controls.some((each) => isKept(each) && hasOwnKeeper(each.element)) && controls.rescan()
   const links = keeperLinks(() => engine)
   const controls = createFormSource(root, formOptions, {
     ...links,
@@ -151,7 +168,11 @@ export function keepPage(target?: string | Element, options: PageOptions = {}): 
   // A router draws the next page before the app's cleanup may run, and nothing of this one belongs there.
   // Observers are called in the order in which they were made, and this one was made first.
   if (!options.key) leaving.observe(document, { subtree: true, childList: true })
-  signal.addEventListener('abort', () => leaving.disconnect())
+  startListeners.add(onKeeperStart)
+  signal.addEventListener('abort', () => {
+    leaving.disconnect()
+    startListeners.delete(onKeeperStart)
+  })
   undoRefills(engine, controls, signal)
   engine.start()
   return engine.keeper as unknown as PageKeeper
