@@ -5,6 +5,8 @@ import { retryDelay } from './timers.js'
 interface Answer {
   ok?: unknown
   status?: unknown
+  redirected?: unknown
+  url?: string
   headers?: { get?(name: string): string | null }
   response?: Answer
   data?: { httpStatus?: unknown }
@@ -13,15 +15,21 @@ interface Answer {
 const answerOf = (cause: unknown): Answer | undefined =>
   (cause as Answer | undefined)?.response ?? (cause as Answer | undefined)
 
+/** A session that has run out is often answered by a redirect to such a page, with status 200. */
+export const isSignInPage = (url: string, base?: string): boolean =>
+  /\b((log|sign)[_-]?in|sessions?\/new)\b/i.test(new URL(url, base).pathname)
+
 /** Makes a request, and gives up on it when aborted, whether or not the app's code heeds the signal. */
 export async function request(call: () => unknown, signal: AbortSignal): Promise<unknown> {
   try {
     signal.throwIfAborted()
-    const reply = await new Promise((resolve, reject) => {
+    const reply = await new Promise<Answer | undefined>((resolve, reject) => {
       signal.addEventListener('abort', () => reject(signal.reason))
-      Promise.resolve(call()).then(resolve, reject)
+      Promise.resolve(call() as Answer).then(resolve, reject)
     })
-    if ((reply as Answer | undefined)?.ok === false) throw reply
+    if (reply?.ok === false) throw reply
+    if (reply?.redirected && isSignInPage(reply.url!))
+      throw new KeepError('unauthorized', 'the server asked to sign in')
     return reply
   } catch (cause) {
     throw toFailure(cause)

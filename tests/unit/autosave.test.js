@@ -380,6 +380,15 @@ describe('failure', () => {
   })
 
   test.each([
+    ['/login?next=%2Fposts', 'unauthorized', { a: 'x' }],
+    ['/posts/1?from=login', undefined, {}],
+  ])('a redirect to %s gives the error %s', async (path, code, draft) => {
+    const app = openPage({ save: () => ({ ok: true, redirected: true, url: `https://example.com${path}` }) })
+    await app.type({ a: 'x' })
+    expect([app.saver.status.error?.code, savedValues(store)]).toEqual([code, draft])
+  })
+
+  test.each([
     ['a 422', () => new Response(null, { status: 422 })],
     ['a result that is not ok', () => ({ ok: false })],
     ['an error with a response', fail({ response: { status: 403 } })],

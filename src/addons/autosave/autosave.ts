@@ -20,6 +20,9 @@ import type { AutosaveOptions, FieldRule, Saver, SaveResult, SaverStatus } from 
 /** How long a save waits for the store to say what other tabs have sent. */
 const READ_PATIENCE = 1000
 
+/** While this is among the due rules, a save sends the whole state. */
+const EVERYTHING: FieldRule = {}
+
 /**
  * Sends a keeper's edits to your own API. They stay on the device until it has them.
  *
@@ -61,7 +64,6 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
   let queue: Promise<unknown> = keeper.ready
   let queued = 0
   let aborts = 0
-  let isAllDue = options.saveOnStart
   let request: AbortController | undefined
   let error: KeepError | undefined
   let savedAt: number | undefined
@@ -77,7 +79,6 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
     return (rule?.trigger ?? rule?.debounce) === undefined ? undefined : rule
   }
 
-  const isDue = (slot: Slot): boolean => triggers.due.has(timingOf(slot))
   const isUntried = (slot: Slot): boolean => !tried.has(slot.shown ?? slot)
   const markTried = (slots: Slot[]): void => slots.forEach((slot) => tried.add(slot.shown ?? slot))
   const warn = (event: Event): void => event.preventDefault()
@@ -133,7 +134,6 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
     const stop = new AbortController()
     let timer: Timer | undefined
     let due = [...triggers.due]
-    const wasAllDue = isAllDue
     let started = 0
     try {
       // Another tab may have sent all of this while we waited for the lock.
@@ -145,12 +145,14 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
       if (!asked && pausedUntil > Date.now()) return { ok: true, sent: false }
       await quietly(mirror.look())
       await pending.accept(round.echoes())
-      if (asked) triggers.makeDue(true)
-      const wanted = (asked?.force || isAllDue ? pending.all() : pending.slots()).filter(isDue)
+      const isAllDue = triggers.due.has(EVERYTHING)
+      if (asked || isAllDue) triggers.makeDue(true)
+      const wanted = (asked?.force || isAllDue ? pending.all() : pending.slots()).filter((slot) =>
+        triggers.due.has(timingOf(slot)),
+      )
       const slots = wanted.filter(pending.isSendable)
       due = [...triggers.due]
       triggers.due.clear()
-      isAllDue = false
       markTried(wanted)
       let reply: unknown
       if (slots.length) {
@@ -178,10 +180,7 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
     } catch (thrown) {
       // An abort has cleared what was due by then, and what is due now is a later edit.
       if (!started && aborts === abortsBefore) triggers.due.clear()
-      fail(thrown as KeepError, () => {
-        isAllDue = wasAllDue
-        for (const rule of due) triggers.due.add(rule)
-      })
+      fail(thrown as KeepError, () => due.forEach((rule) => triggers.due.add(rule)))
       return { ok: false, error: thrown as KeepError }
     } finally {
       clearTimeout(timer)
@@ -231,7 +230,6 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
 
   function abort(): void {
     aborts++
-    isAllDue = false
     triggers.cancel()
     markTried(pending.slots())
     request?.abort(new KeepError('cancelled', 'the save was aborted'))
@@ -285,7 +283,7 @@ export function autosave(keeper: Keeper<unknown>, given: AutosaveOptions<unknown
   setTicker(options.interval)
   pending.recounted!()
   observer.recounted!()
-  if (isAllDue) triggers.makeDue(true)
+  if (options.saveOnStart) triggers.due.add(EVERYTHING)
   const listen = (type: string, listener: () => void): void =>
     globalThis.addEventListener?.(type, listener, { capture: true, signal })
   listen('offline', wake)

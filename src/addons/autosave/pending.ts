@@ -99,10 +99,8 @@ export function createPending({ context, mirror, change }: Engine, options: Auto
       const entry = editIn(slot)
       inDoubt.delete(slot)
       if (!entry || !ledger.live.has(entry)) continue
-      const isAsSent = equal(valueOf(entry), value)
-      const hasRivals = slot.entries.some((other) => !equal(valueOf(other), valueOf(entry)))
       // While it has a rival it must stay, or the rival would take its place and be sent in turn.
-      if (isAsSent && !hasRivals) ledger.add(undefined, slot.entries)
+      if ([entry, ...slot.entries].every((each) => equal(valueOf(each), value))) ledger.add(undefined, slot.entries)
       else if (!entry.base.includes(fingerprint(slot.base))) overlay.edit(slot, valueOf(entry))
     }
     // An edit that was taken back before it was sent is no draft either.

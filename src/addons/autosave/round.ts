@@ -4,6 +4,7 @@ import type { Engine } from '../../core/keeper.js'
 import { beyond } from '../../core/paths.js'
 import { request } from '../../core/request.js'
 import { type Change, intended, isBranch, type Slot, slotsIn } from '../../core/slots.js'
+import type { StoredEntry } from '../../core/store.js'
 import type { Source } from '../../core/types.js'
 import { ABSENT, copy, equal, isPlain, valueAt, type Visitor } from '../../core/values.js'
 import type { Pending } from './pending.js'
@@ -34,7 +35,8 @@ export const ruleFor = (options: AutosaveOptions<unknown>, { path }: Slot): Fiel
 
 export function createRound(engine: Engine, pending: Pending, options: AutosaveOptions<unknown>): Round {
   const { source, overlay, shape, problems } = engine.context
-  let echo: { reply: unknown; from: number; until: number } | undefined
+  /** Whether an edit, made at this time, is the last reply's value. */
+  let isEcho: ((change: Change, at: number) => boolean) | undefined
 
   const omitExcluded: Visitor = (value, path, descend) => (pending.keeps(path) ? descend(value) : ABSENT)
 
@@ -83,7 +85,7 @@ export function createRound(engine: Engine, pending: Pending, options: AutosaveO
       for (const [pattern, rule] of rulesOf(options))
         payload = (rule?.handler as Handler | undefined)?.map?.(payload, chosen, state, pattern, source) ?? payload
       const from = Date.now()
-      echo = undefined
+      isEcho = undefined
       pending.send(rest)
       reply = await request(() => options.save(payload as never, details), signal)
       // A reply that cannot be read does not undo the save.
@@ -92,7 +94,9 @@ export function createRound(engine: Engine, pending: Pending, options: AutosaveO
       )
       await pending.accept(rest, returned, signal)
       problems.call(() => options.on?.save?.(changes, reply), undefined)
-      echo = { reply, from, until: Date.now() + 100 }
+      const until = Date.now() + 100
+      isEcho = ({ path, value }, at) =>
+        value !== ABSENT && at >= from && at <= until && equal(valueAt(reply, path), value)
     }
     if (ruleFailure) throw ruleFailure
     return reply
@@ -109,11 +113,6 @@ export function createRound(engine: Engine, pending: Pending, options: AutosaveO
       pending
         .slots()
         .map(toChange)
-        .filter(({ slot, path, value }) => {
-          const at = (slot.shown as { at?: number } | undefined)?.at ?? 0
-          return (
-            echo && value !== ABSENT && at >= echo.from && at <= echo.until && equal(valueAt(echo.reply, path), value)
-          )
-        }),
+        .filter((change) => isEcho?.(change, (change.slot.shown as StoredEntry)?.at)),
   }
 }

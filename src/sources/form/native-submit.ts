@@ -2,10 +2,11 @@
 // address, and the next page, if it has the same form, can see any. A note in sessionStorage links the two.
 // Without `pageswap`, as in Firefox, the form's page learns it from the tab's history when it is next shown.
 import type { Engine } from '../../core/keeper.js'
+import { isSignInPage } from '../../core/request.js'
 import { inSession, SENT_PREFIX } from '../../page/tabs.js'
 import { itemName } from '../../stores/web-items.js'
 import { attribute, listen } from './dom.js'
-import { isSignInPage, type Outcomes, showsErrors } from './outcomes.js'
+import { type Outcomes, showsErrors } from './outcomes.js'
 
 export interface SentNote {
   key: string

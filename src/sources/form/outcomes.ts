@@ -1,5 +1,6 @@
 // Drops a draft when its form is sent or reset. Every drop is a guess, so it can be recovered.
 import type { Engine } from '../../core/keeper.js'
+import { isSignInPage } from '../../core/request.js'
 import type { StoredEntry } from '../../core/store.js'
 import { contains, findAll, listen, treeOf } from './dom.js'
 import { isKept } from './scan.js'
@@ -27,12 +28,9 @@ export const showsErrors = (root: Element): boolean => findAll(root, '[aria-inva
 
 const hasPassword = (fields: { reason: FieldReason }[]): boolean => fields.some(({ reason }) => reason === 'password')
 
-export const isSignInPage = (url: string): boolean =>
-  /\b(log|sign)[_-]?in\b|\/sessions?\/new\b/i.test(new URL(url, location.href).pathname)
-
 /** A session that ran out redirects to sign-in just as a success would. After a sign-up, though, it is one. */
 export const isSignIn = (url: string, fields: { reason: FieldReason }[]): boolean =>
-  isSignInPage(url) && !hasPassword(fields)
+  isSignInPage(url, location.href) && !hasPassword(fields)
 
 export function createOutcomes(
   engine: Engine,
