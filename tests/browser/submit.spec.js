@@ -320,7 +320,10 @@ test.describe('submitWithFetch', () => {
   }
 
   test('a page that merely mentions those marks is a success', async ({ page, open, site }) => {
-    site.route('/send', html(`<input :class="{'is-invalid': wrong}" class="[&[aria-invalid=true]]:red [&.is-invalid]:red">`))
+    site.route(
+      '/send',
+      html(`<input :class="{'is-invalid': wrong}" class="[&[aria-invalid=true]]:red [&.is-invalid]:red">`),
+    )
     await open(form(), script())
     await type(page, '[name=text]', 'draft')
     await page.click('#send')
