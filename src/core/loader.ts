@@ -127,7 +127,7 @@ export function createLoader(context: Context, mirror: Mirror, writer: Writer, l
       slotAt(overlay.root, entry.path).shown === entry
     isQueued = hasNews = false
     // An offer is of what was there on arrival. After that, another tab's typing is followed.
-    if (options.restore === 'offer' && hasLoaded && !stillHeld().length) isHolding = false
+    const isPastOffer = options.restore === 'offer' && hasLoaded && !stillHeld().length
     if (asked) yield* takeBackUnsaved(asked.only)
     const slow = later(() => {
       problems.report(load, new KeepError('unavailable', 'the store does not answer'))
@@ -148,6 +148,7 @@ export function createLoader(context: Context, mirror: Mirror, writer: Writer, l
       // There is nothing to ask about an entry that is on screen already.
       const isWanted = (entry: StoredEntry): boolean =>
         !isHolding ||
+        isPastOffer ||
         (asked && touches(asked.only, entry.path)) ||
         equal(valueOf(entry), intended(slotAt(overlay.root, entry.path)))
       const admitted = yield* problems.watch(admit, 'callback', admit(held.filter(isWanted), !!asked))

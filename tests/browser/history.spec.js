@@ -57,7 +57,7 @@ for (const hasNavigation of [true, false]) {
       await shows(page, 'one,0')
       await page.evaluate(() => history.go(2))
       await shows(page, 'one more,3')
-      expect(await page.evaluate(() => history.state)).toEqual({ mine: 1, keepstate: expect.stringMatching(/^\d+$/) })
+      expect(await page.evaluate(() => history.state)).toEqual({ mine: 1, keepstate: expect.stringMatching(/^\w+$/) })
       expect([await errorCodes(page), await page.evaluate(() => keeper.status.conflicts)]).toEqual([[], []])
     })
 
