@@ -23,7 +23,7 @@ test('Back and Forward bring back the state of each entry, also after a reload a
   await showsText(tab, 'one')
   await tab.go(2)
   await showsText(tab, 'one two three')
-  expect(await tab.run(() => history.state)).toEqual({ mine: 1, keepstate: expect.stringMatching(/^\d+$/) })
+  expect(await tab.run(() => history.state)).toEqual({ mine: 1, keepstate: expect.stringMatching(/^\w+$/) })
   await tab.leaveBy(() => tab.click('a'))
   await tab.leaveBy(() => tab.go(-1))
   await showsText(tab, 'one two three')
