@@ -41,9 +41,9 @@ function toText(move: Move, depth = 0): Move | undefined {
 }
 
 export function keyOf([move, ...others]: Move[]): Step['key'] {
-  const text = toText(move!)
-  const [from, to] = [text?.from[0], text?.to[0]]
-  if (others.length || typeof from !== 'string' || typeof to !== 'string') return undefined
+  const text = !others.length && toText(move!)
+  if (!text) return undefined
+  const [from, to] = [text.from[0] as string, text.to[0] as string]
   if (to.length < from.length) return 'delete'
   let index = 0
   while (index < from.length && from[index] === to[index]) index++
@@ -53,13 +53,12 @@ export function keyOf([move, ...others]: Move[]): Step['key'] {
 /** Whether edits go on from a step: the same paths, no toggle or paste, no turn to deleting, and no new word. */
 export function continues(step: Step, moves: Move[]): boolean {
   const key = keyOf(moves)
+  const narrow = (move: Move): Move => (key && toText(move)) || move
   const isSameRun =
     step.moves.length === moves.length &&
     moves.every((move, index) => {
-      const [{ path, from, to }, earlier] = [move, step.moves[index]!].map((each) => (key && toText(each)) || each) as [
-        Move,
-        Move,
-      ]
+      const { path, from, to } = narrow(move)
+      const earlier = narrow(step.moves[index]!)
       const isBulk = key && Math.abs((to[0] as string).length - (from[0] as string).length) > 8
       return pathKey(path) === pathKey(earlier.path) && equal(earlier.to, from) && typeof to[0] !== 'boolean' && !isBulk
     })
