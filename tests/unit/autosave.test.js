@@ -382,6 +382,7 @@ describe('failure', () => {
   test.each([
     ['/login?next=%2Fposts', 'unauthorized', { a: 'x' }],
     ['/posts/1?from=login', undefined, {}],
+    ['/training-sessions/new', undefined, {}],
   ])('a redirect to %s gives the error %s', async (path, code, draft) => {
     const app = openPage({ save: () => ({ ok: true, redirected: true, url: `https://example.com${path}` }) })
     await app.type({ a: 'x' })
