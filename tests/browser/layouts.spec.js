@@ -1,5 +1,5 @@
 // What holds for every layout engine.
-import { draft, errorCodes, expect, records, reload, test } from '../support/fixtures.js'
+import { draft, errorCodes, expect, records, reload, test, type } from '../support/fixtures.js'
 import { centreOf, drag, ENGINES, workspace } from '../support/layouts.js'
 
 /** Changes the stored arrangement behind the library's back. */
@@ -141,6 +141,17 @@ for (const name of Object.keys(ENGINES)) {
       await reload(page)
       await app.shows('b* | c*')
       expect([await errorCodes(page), (await draft(page))['panels.a']]).toEqual([['callback'], { text: 'poison' }])
+    })
+
+    test('a panel whose component has been renamed opens with the new one', async ({ page, site }) => {
+      const app = await workspace(name, site, page).visit()
+      await app.note('a').pressSequentially('kept')
+      await app.dragSplitter(-100)
+      await tamper(page, ({ areas: [{ root }] }) => void (root.children[0].panels[0].component = 'former'))
+      await reload(page)
+      await app.shows('a* b | c*')
+      await expect(app.note('a')).toHaveValue('kept')
+      expect(await errorCodes(page)).toEqual([])
     })
 
     test('a damaged arrangement is repaired, or else kept while the default shows', async ({ page, site }) => {
@@ -341,3 +352,29 @@ for (const name of ['golden2', 'golden1', 'dockview']) {
     expect(await app.note('note').evaluateAll((notes) => notes.map(({ value }) => value))).toEqual(['one', 'two'])
   })
 }
+
+test('a panel that the app adds before the layout has opened stays, and has its state next time', async ({
+  page,
+  site,
+}) => {
+  const early = `{ started: ({ api }) => api.addPanel({ id: 'd', component: 'd', title: 'd', params: { text: 'from the address' } }) }`
+  const app = await workspace('dockview', site, page).visit(early)
+  await app.shows('a* b | c* | d*')
+  await type(page, '[data-panel=d]', '!')
+  await app.saved()
+  await reload(page)
+  await app.shows('a* b | c* | d*')
+  await expect(app.note('d')).toHaveValue('from the address!')
+  await app.visit()
+  await app.shows('a* b | c* | d*')
+  expect(await errorCodes(page)).toEqual([])
+})
+
+test("typing in a panel of vue-code-layout does not change the app's description of it", async ({ page, site }) => {
+  const app = await workspace('split-layout', site, page).visit(
+    `{ options: () => ({ default: { childGrid: [{ children: [{ name: 'a' }] }] } }) }`,
+  )
+  await app.note('a').pressSequentially('private')
+  await app.run(() => keeper.reset())
+  await expect(app.note('a')).toHaveValue('')
+})

@@ -31,5 +31,6 @@ export function startApp(createEngine, changes = {}) {
     ...narrow,
     ...release.options?.(app),
   })
+  release.started?.(app)
   Object.assign(window, { app, keeper, made })
 }

@@ -1,6 +1,6 @@
 // Gets a saved arrangement on screen, whatever has happened to it or to the app since.
 import { KeepError } from '../../core/errors.js'
-import { ABSENT, copy, isPlain } from '../../core/values.js'
+import { ABSENT, copy, equal, isPlain } from '../../core/values.js'
 import { addPanels, repair, toPanels } from './repair.js'
 import { type Area, compact, idsIn, objectsIn, type Panel, panelsIn } from './tree.js'
 import type { Driver, Layout } from './types.js'
@@ -69,7 +69,17 @@ function loadWhatWorks(wanted: Area[], opening: Opening, focus?: string): [Area[
     }
   }
 
-  const areas = repair(wanted, ({ component }) => driver.has?.(component) ?? true)
+  /** A panel that fails the test becomes the default's of that id if this passes, as when a release renames a component. */
+  const orSuccessor = (works: (panel: Panel) => boolean) => (panel: Panel) => {
+    if (works(panel)) return true
+    const today = panelsIn(defaults.areas).find(({ id }) => id === panel.id)
+    return !!today && !equal(today.component, panel.component) && works(today) && !!Object.assign(panel, today)
+  }
+
+  const areas = repair(
+    wanted,
+    orSuccessor(({ component }) => driver.has?.(component) ?? true),
+  )
   if (loads(areas)) return [areas, undefined]
   // Browsers block a window that opens without a click.
   const docked = repair(areas.filter(({ kind }) => kind !== 'popout'))
@@ -77,8 +87,9 @@ function loadWhatWorks(wanted: Area[], opening: Opening, focus?: string): [Area[
   if (docked.length < areas.length && loads(docked)) return [docked, undefined]
   // Not every engine can say which components it has, and one may throw at its state. So each is tried alone.
   const blank = { ...defaults.areas[0]!, kind: 'main' as const }
-  const sound = repair(docked, (panel) =>
-    loads([{ ...blank, root: { panels: [panel], active: panel.id, config: {} } }]),
+  const sound = repair(
+    docked,
+    orSuccessor((panel) => loads([{ ...blank, root: { panels: [panel], active: panel.id, config: {} } }])),
   )
   const cause = failure
   if (loads(sound)) return [sound, cause]

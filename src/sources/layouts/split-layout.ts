@@ -1,5 +1,6 @@
 import { KeepError } from '../../core/errors.js'
 import type { Plain } from '../../core/values.js'
+import { forEngine } from './opening.js'
 import { compact, isSplit, type Node, objectsIn } from './tree.js'
 import type { Driver, Layout, LayoutEngine } from './types.js'
 
@@ -99,7 +100,9 @@ export function splitLayout(
         const data = states.get(name)
         const panel = describePanel(name, data)
         if (!panel) throw new Error(`there is no panel named ${name}`)
-        return { ...panel, name, ...(data !== undefined && { data }) }
+        // The description may be a constant, which typing in the panel must not change.
+        const own = data === undefined ? forEngine((panel as Plain).data) : data
+        return { ...panel, name, ...(own !== undefined && { data: own }) }
       })
       finish(layout.getRootGrid(), root)
     },
