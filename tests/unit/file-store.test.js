@@ -355,3 +355,11 @@ describe('several documents in one file', () => {
     expect((await file.visit({}, undefined, { key: 'window' })).state).toEqual({ x: 5 })
   })
 })
+
+test('the key that the store is given has the top level, also if another had it before', async () => {
+  const { path } = settingsFile()
+  await visit(DEFAULTS, { key: 'settings', store: fileStore(path) }, { theme: 'dark' })
+  const renamed = await visit(DEFAULTS, { key: 'prefs', store: fileStore(path, { key: 'prefs' }) }, { recent: ['a'] })
+  const later = await visit(DEFAULTS, { key: 'prefs', store: fileStore(path) })
+  expect([renamed.errors, later.state]).toEqual([[], { ...DEFAULTS, theme: 'dark', recent: ['a'] }])
+})
