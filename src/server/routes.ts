@@ -69,6 +69,10 @@ export function createRoutes(services: Services, { basePath, allowsOrigin }: Set
     }),
   )
   app.get(`${prefix}/openapi.json`, () => answer('openapi', async () => json(describeProtocol(limits))))
+  // The preflight of an origin that is allowed has been answered above.
+  app.options(`${prefix}/*`, () =>
+    answer('preflight', () => Promise.reject(refusal('forbidden', "this page's origin is not among the origins"))),
+  )
   app.notFound(() =>
     answer('unknown', () => Promise.reject(refusal('not-found', `no such route: this server's are under ${prefix}/`))),
   )

@@ -275,6 +275,7 @@ test('CORS allows only the origins that are listed, also to read a refusal', asy
       expect(await allowed(listing, origin, options)).toBe(null)
     expect(await allowed(plain, 'https://app.example', options)).toBe(null)
   }
+  expect(plain.logs.find(({ route }) => route === 'preflight')).toMatchObject({ status: 403, code: 'forbidden' })
 })
 
 test('closing ends the streams, refuses what is new, and finishes what is under way', async () => {
