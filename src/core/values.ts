@@ -45,9 +45,10 @@ function membersOf(value: object): ArrayLike<unknown> | undefined {
 
 /** Structural equality. Files are compared by their description, and other blobs equal only themselves. */
 export function equal(left: unknown, right: unknown, compared?: Map<unknown, Set<unknown>>): boolean {
-  const partners = compared?.get(left)
-  if (Object.is(left, right) || partners?.has(right)) return true
+  if (Object.is(left, right)) return true
   if (!isObject(left) || !isObject(right) || kindOf(left) !== kindOf(right)) return false
+  const partners = compared?.get(left)
+  if (partners?.has(right)) return true
   const ours = membersOf(left)
   const theirs = membersOf(right)
   if (!ours || ours.length !== theirs?.length) return false

@@ -7,8 +7,8 @@ import { weigh } from '../../core/weight.js'
 
 const LARGE = 65_536
 
-/** The least time between two reports of large values. */
-const PACE = 200
+/** The least time between two reports of large values. It leaves a late timer room within a quarter second. */
+const PACE = 240
 
 export interface Pacer {
   /** As `changed.at`. */
