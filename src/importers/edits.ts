@@ -22,7 +22,11 @@ async function upgrade(
 ): Promise<unknown> {
   const { version = 0, migrate } = options
   if (from === version) return values
-  if (from > version) throw new KeepError('version', `${name} is of version ${from}, and the keeper's is ${version}`)
+  if (from > version)
+    throw new KeepError(
+      'version',
+      `${name} is of version ${from}, so the keeper's version option must be at least that`,
+    )
   if (!migrate) throw new KeepError('version', `${name} is of version ${from}, and there is no migrate option`)
   try {
     const result = await migrate(values, from)
