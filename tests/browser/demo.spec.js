@@ -11,14 +11,17 @@ let address
 
 test.beforeEach(async ({ browser: _browser }, testInfo) => {
   mkdirSync(testInfo.outputDir, { recursive: true })
-  server = spawn(process.execPath, [new URL('../../demo/serve.js', import.meta.url).pathname], {
+  server = spawn('npm', ['start', '--silent'], {
+    cwd: new URL('../..', import.meta.url),
+    // In a process group of its own, which can be ended as one.
+    detached: true,
     env: { ...process.env, PORT: '0', DB: testInfo.outputPath('demo.db') },
     stdio: ['ignore', 'pipe', 'inherit'],
   })
   address = /http\S+/.exec(await once(server.stdout, 'data'))[0]
 })
 
-test.afterEach(() => server.kill())
+test.afterEach(() => process.kill(-server.pid))
 
 test('the demo keeps an application offline, on another device, in versions and in a link, until it is sent', async ({
   page,
