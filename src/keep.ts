@@ -66,7 +66,10 @@ export function createKeeper(source: Source<unknown>, options: KeepOptions<unkno
     join(engine)
     engine.start()
     if (rivals.some((other) => overlaps(engine, other))) {
-      engine.context.problems.report('clash', new KeepError('clash', `two sources use the key ${document.key}`))
+      engine.context.problems.report(
+        'clash',
+        new KeepError('clash', `two sources use the key ${document.key}; destroy() one`),
+      )
     }
   }
 

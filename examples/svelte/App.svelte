@@ -1,12 +1,12 @@
 <script>
   import { keep } from 'keepstate'
-  import { onMount } from 'svelte'
+  import { onMount, tick } from 'svelte'
   import { toStore } from 'svelte/store'
   import Message from './Message.svelte'
 
   let prefs = $state({ recipient: 'Ada' })
-  onMount(() => {
-    const { destroy } = keep(
+  const keepPrefs = () =>
+    keep(
       {
         capture: () => $state.snapshot(prefs),
         restore: (saved) => (prefs = saved),
@@ -14,7 +14,11 @@
       },
       { key: 'svelte-prefs' },
     )
-    return destroy
+
+  // Both wait a moment, since during a teardown Svelte shows the state as it was before its last change.
+  onMount(() => {
+    const keeping = tick().then(keepPrefs)
+    return () => keeping.then(({ destroy }) => destroy())
   })
 </script>
 

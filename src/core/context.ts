@@ -30,10 +30,12 @@ export interface Observer {
   committed?(): void
   /** The status may have changed. */
   published?(): void
+  /** A script's submit begins. Returns what to call, and wait for, once it has ended. */
+  submitting?(): (isDropped: boolean) => unknown
   /** `clear()` is about to erase the document. */
   clearing?(): void
   /** What was saved at and below a path is erased, and must be kept nowhere else. */
-  erased?(path: Path): void
+  erased?(path: Path, holdsSecret?: (value: unknown) => boolean): void
   /** The keeper is being destroyed, and has yet to take its last look. */
   ending?(): void
 }

@@ -16,8 +16,8 @@ const answerOf = (cause: unknown): Answer | undefined =>
   (cause as Answer | undefined)?.response ?? (cause as Answer | undefined)
 
 /** A session that has run out is often answered by a redirect to such a page, with status 200. */
-export const isSignInPage = (url: string, base?: string): boolean =>
-  /\b(log|sign)[_-]?in\b|\/sessions?\/new\b/i.test(new URL(url, base).pathname)
+export const isSignInPage = (url: string): boolean =>
+  /\b(log|sign)[_-]?in\b|\/sessions?\/new\b/i.test(new URL(url, 'file:').pathname)
 
 /** Makes a request, and gives up on it when aborted, whether or not the app's code heeds the signal. */
 export async function request(call: () => unknown, signal: AbortSignal): Promise<unknown> {

@@ -63,10 +63,12 @@ export function createSignals(context: Context, mirror: Mirror, writer: Writer, 
     return () => problems.pass(path[0])
   }
 
-  changed.erase = (path, past) => {
-    overlay.withdraw([...ledger.live].filter((entry) => startsWith(entry.path, path) && (!past || entry.dropped)))
+  changed.erase = (path, holdsSecret) => {
+    overlay.withdraw(
+      [...ledger.live].filter((entry) => startsWith(entry.path, path) && (!holdsSecret || entry.dropped)),
+    )
     writer.write(isRemoval)
-    observers.forEach((observer) => observer.erased?.(path))
+    observers.forEach((observer) => observer.erased?.(path, holdsSecret))
   }
 
   return { changed, isLookDue: () => looks > 0 }

@@ -21,6 +21,8 @@ export interface Slot {
   isInConflict?: boolean
   /** A baseline and its fingerprint, which takes a pass over a large one. */
   print?: [unknown, number]
+  /** The fingerprint of the baseline before it was first moved. */
+  origin?: number
   /** The fingerprint of a value that is on its way to a server, and so may become the baseline. */
   sent?: number
 }

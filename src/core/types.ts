@@ -40,8 +40,11 @@ export interface Changed {
    * is given it again. Returns a function that says the failure has passed.
    */
   failed(path: Path, error?: unknown): () => void
-  /** @internal This path turned out to hold a secret, so what was saved of it is erased, or just its `past` values. */
-  erase(path: Path, past?: boolean): void
+  /**
+   * @internal Erases what was saved of a path, as when it turns out to be a secret. Given a test for values that hold
+   * a part of one, it erases just the past.
+   */
+  erase(path: Path, holdsSecret?: (value: unknown) => boolean): void
 }
 
 /**
@@ -180,6 +183,11 @@ export interface Keeper<State> {
   restore(options?: { only?: readonly PathOf<State>[] }): Promise<void>
   /** Drops the draft that is waiting to be restored, or else the one on screen. `recover()` brings it back. */
   discard(options?: { only?: readonly PathOf<State>[] }): Promise<void>
+  /**
+   * Takes the promise of a submit, and settles as it does. The draft as it is now is dropped, recoverably, unless that
+   * rejects, or resolves to `false` or to something that says it failed. The screen stays as it is.
+   */
+  submitting<Result>(request: PromiseLike<Result>): Promise<Result>
   /** Applies part of a state as an edit. */
   set(values: DeepPartial<State>): Promise<void>
   /** Moves the baseline. Edits that it contains are no longer a draft, and later ones stay. */

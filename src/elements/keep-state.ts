@@ -13,7 +13,7 @@ import { BaseElement } from './markup.js'
  * <keep-state key="filters" type="session"><input name="search"></keep-state>
  */
 export class KeepStateElement extends BaseElement {
-  static observedAttributes = ['key', 'type', 'scope', 'restore', 'ttl']
+  static observedAttributes = ['key', 'data-key', 'type', 'scope', 'restore', 'ttl']
 
   #keeper: FormKeeper | undefined
   #settings = ''
@@ -54,7 +54,9 @@ export class KeepStateElement extends BaseElement {
     // Controls in an inner element are that one's.
     const exclude = (control: Element): unknown =>
       (control.closest('keep-state') ?? this) !== this && this.contains(control)
-    this.#keeper = settings ? keepByAttributes(this, this.getAttribute('key'), '', { exclude }) : undefined
+    // React and Vue take `key` for themselves.
+    const key = this.getAttribute('data-key') ?? this.getAttribute('key')
+    this.#keeper = settings ? keepByAttributes(this, key, '', { exclude }) : undefined
   }
 }
 

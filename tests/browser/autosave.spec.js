@@ -1,19 +1,20 @@
-import { draft, expect, html, ready, reload, test, type } from '../support/fixtures.js'
+import { committed, draft, expect, html, ready, reload, test, type } from '../support/fixtures.js'
 
 const escape = (text) => text.replace(/[&<"]/g, (character) => `&#${character.charCodeAt(0)};`)
 
 /** A real API and a page that it renders. `faults` are used up by one request each. */
 function serveApp(site, options = '', extraFields = '') {
   const api = { record: { title: '', body: '' }, revision: 1, requests: [], faults: [], open: 0, mostAtOnce: 0 }
-  site.route('/', () =>
-    html(
+  site.route('/', () => ({
+    headers: api.headers,
+    body: html(
       `<form id="form"><input name="title" value="${escape(api.record.title)}"><textarea name="body">${escape(api.record.body)}</textarea>${extraFields}</form><p>Outside</p>`,
       `window.keeper = keepForm('#form', { onError })
       window.saver = autosave(keeper, {
         save: (changes, { state, signal }) => fetch('/api', { method: 'POST', body: JSON.stringify({ changes, state }), signal }),
         debounce: 50, retry: { delay: 50 }, ${options} })`,
     ),
-  )
+  }))
   site.route('/api', async ({ body }) => {
     const request = { ...JSON.parse(body), at: Date.now() }
     const fault = api.faults.shift() ?? {}
@@ -221,4 +222,54 @@ test('a reset by the person goes back to the last save, not to what the page was
   await page.click('button')
   await expect.poll(() => page.evaluate(() => [readForm('#form'), saver.status.phase])).toEqual([api.record, 'saved'])
   expect(api.record).toEqual({ title: 'saved', body: '' })
+})
+
+test.describe('Back', () => {
+  // A lock that is held keeps the live page out of the back/forward cache.
+  test.beforeEach(({ page }) => page.addInitScript(() => void navigator.locks.request('', () => new Promise(() => {}))))
+
+  async function saveAndReturn(page, site, text, meanwhile) {
+    await type(page, '[name=title]', text)
+    await phase(page, 'saved')
+    await committed(page)
+    await site.visit(page, '/other')
+    meanwhile?.()
+    await page.goBack()
+    await ready(page)
+  }
+
+  test('to HTML from the cache shows what was saved since, and edits build on it', async ({ page, site }) => {
+    const api = serveApp(site)
+    site.route('/other', html('', ''))
+    api.record.title = 'first'
+    await site.visit(page)
+    await saveAndReturn(page, site, ' second')
+    await expect(page.locator('[name=title]')).toHaveValue('first second')
+    await saveAndReturn(page, site, ' third')
+    await expect(page.locator('[name=title]')).toHaveValue('first second third')
+    expect([
+      site.requests.filter(({ path }) => path === '/').length,
+      api.record.title,
+      await page.evaluate(() => [saver.status.phase, keeper.status.conflicts]),
+    ]).toEqual([1, 'first second third', ['saved', []]])
+  })
+
+  test('to fresh HTML believes it, also if someone has put the old value back', async ({ page, site }) => {
+    const api = serveApp(site)
+    site.route('/other', html('', ''))
+    api.headers = { 'cache-control': 'no-store' }
+    api.record.title = 'first'
+    await site.visit(page)
+    await saveAndReturn(page, site, ' second', () => (api.record.title = 'first'))
+    expect(await page.evaluate(() => [$('[name=title]').defaultValue, saver.status.pending])).toEqual(['first', false])
+    await expect(page.locator('[name=title]')).toHaveValue('first')
+  })
+})
+
+test('a field that is not saved only because its autocomplete is off is reported', async ({ page, site }) => {
+  const marks = ['', 'data-keep-allow', 'data-keep-ignore']
+  serveApp(site, '', marks.map((mark, index) => `<input name="f${index}" autocomplete="off" ${mark}>`).join(''))
+  await site.visit(page)
+  for (const index of marks.keys()) await type(page, `[name=f${index}]`, 'x')
+  expect(await page.evaluate(() => errors.map(({ code, path }) => [code, path]))).toEqual([['usage', ['f0']]])
 })

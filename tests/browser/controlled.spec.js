@@ -114,3 +114,55 @@ test('a hook that is given no key says so', async ({ page, mount }) => {
   }`)
   await expect(page.locator('output')).toHaveText('usage,usage,usage,usage')
 })
+
+onEachStack(() => {
+  test('fields with generated ids get their own text back, whatever has mounted before them', async ({
+    page,
+    mount,
+  }) => {
+    await mount(`function Field({ label }) {
+      const [id, [text, setText]] = [useId(), useState('')]
+      return <label>{label}{text && <b>{text.length}</b>}<textarea id={id} value={text} onChange={({ target }) => setText(target.value)} /></label>
+    }
+    function Form() {
+      const { ref, keeper } = useKeptForm({ key: 'form' })
+      window.keeper = keeper
+      return <form ref={ref}>
+        <Field label="Title" /><Field label="Body" /><fieldset><legend>Reply</legend><Field label="Title" /></fieldset>
+      </form>
+    }
+    function App() {
+      const [[searches, setSearches], [writes, setWrites]] = [useState(false), useState(false)]
+      return <>
+        <button onClick={() => setSearches(true)}>Search</button><button onClick={() => setWrites(true)}>Write</button>
+        {searches && <Field label="Query" />}{writes && <Form />}
+      </>
+    }`)
+    const texts = ['one', 'two', 'three']
+    for (const name of ['Search', 'Write']) await page.getByRole('button', { name }).click()
+    for (const [index, text] of texts.entries()) await type(page, `form textarea >> nth=${index}`, text)
+    await expect.poll(() => draft(page)).toEqual({ Title: 'one', Body: 'two', 'Reply/Title': 'three' })
+    await page.reload()
+    await page.getByRole('button', { name: 'Write' }).click()
+    for (const [index, text] of texts.entries()) await expect(page.locator('textarea').nth(index)).toHaveValue(text)
+  })
+})
+
+onEachStack(() => {
+  test('keep-state keeps each record by its data-key', async ({ page, mount }) => {
+    await mount(`import '/dist/keepstate.global.js'
+    function App() {
+      const [id, setId] = useState('a')
+      return <>
+        <button onClick={() => setId(id === 'a' ? 'b' : 'a')}>Other</button>
+        <keep-state key={id} data-key={id}><input name="text" defaultValue={id} /></keep-state>
+      </>
+    }`)
+    await type(page, 'input', ' edited')
+    await page.click('button')
+    await type(page, 'input', ' too')
+    await expect(page.locator('input')).toHaveValue('b too')
+    await page.click('button')
+    await expect(page.locator('input')).toHaveValue('a edited')
+  })
+})

@@ -321,3 +321,23 @@ for (const order of ['before', 'after']) {
     await expect.poll(() => draft(page)).toEqual({ search: 'shared' })
   })
 }
+
+test('with ignoreQuery, state outlasts a filter that writes to the address', async ({ page, open }) => {
+  await open(
+    `<input oninput="history.replaceState(null, '', '?q=' + value)"><details><summary>More</summary></details>`,
+    'window.keeper = keepPage(undefined, { ignoreQuery: true })',
+  )
+  await type(page, 'input', 'abc')
+  await page.click('summary')
+  await reload(page)
+  await expect(page).toHaveURL(/q=abc/)
+  await expect(page.locator('input')).toHaveValue('abc')
+  await expect(page.locator('details')).toHaveAttribute('open')
+})
+
+test("a hash router's root is the same page as the bare address", async ({ page, open }) => {
+  await open('<input>', `${KEEP}; history.replaceState(null, '', '#/')`)
+  await type(page, 'input', 'abc')
+  await reload(page)
+  await expect(page.locator('input')).toHaveValue('abc')
+})

@@ -181,3 +181,23 @@ test('cards are taken out of a long list of numbers', async ({ page, open }) => 
   }, `a ${numbers}, 4111 1111 1111 1111, 5555555555554444.`)
   await expect.poll(async () => (await draft(page)).list === `a ${numbers}, , .`).toBe(true)
 })
+
+test('an automatic version with the first digits of a card number goes once the number is known', async ({
+  page,
+  open,
+}) => {
+  await open(
+    form('<textarea name="note"></textarea>'),
+    "window.keeper = keepForm('#form'); window.saved = versions(keeper, { interval: 20 })",
+  )
+  const notes = () =>
+    page.evaluate(async () => Promise.all((await saved.list()).map(async ({ id }) => (await saved.preview(id)).note)))
+  await page.fill('textarea', 'Pay')
+  await expect.poll(notes).toEqual(['Pay'])
+  await page.evaluate(async () => saved.rename((await saved.list())[0].id, 'Kept'))
+  await page.fill('textarea', 'Pay 4111 1111 1111 111')
+  await expect.poll(notes).toEqual(['Pay 4111 1111 1111 111', 'Pay'])
+  await type(page, 'textarea', '1')
+  await expect.poll(notes).toEqual(['Pay ', 'Pay'])
+  expect(JSON.stringify(await records(page))).not.toContain('4111 1')
+})

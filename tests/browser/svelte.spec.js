@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs'
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { build } from 'esbuild'
 import { compile } from 'svelte/compiler'
@@ -68,4 +68,54 @@ test('rendered on a server, it hydrates with no mismatch, and the draft comes af
   await type(page, 'textarea', 'typed')
   await page.reload()
   await expect(page.getByText('5 characters')).toBeVisible()
+})
+
+/** Opens an app of these components, of which the first is the root. */
+async function openComponents(page, site, folder, components) {
+  mkdirSync(folder, { recursive: true })
+  for (const [name, source] of Object.entries(components)) writeFileSync(join(folder, `${name}.svelte`), source)
+  writeFileSync(
+    join(folder, 'main.js'),
+    `import { mount } from 'svelte'; import Root from './${Object.keys(components)[0]}.svelte'; mount(Root, { target: document.body })`,
+  )
+  site.route('/main.js', { type: 'text/javascript', body: await bundle(join(folder, 'main.js')) })
+  site.route('/', '<!doctype html><link rel="icon" href="data:,"><body><script type="module" src="/main.js"></script>')
+  await page.goto(site.origin)
+}
+
+test("the manual's recipe for any state keeps an edit made as its component is replaced", async ({ page, site }, {
+  outputDir,
+}) => {
+  const problems = []
+  page.on('console', (message) => message.type() === 'error' && problems.push(message.text()))
+  const [, recipe] = /## Any state.*?```svelte(.*?)<\/script>/s.exec(
+    readFileSync(join(tests, '../docs/svelte.md'), 'utf8'),
+  )
+  await openComponents(page, site, outputDir, {
+    App: `<script>import Dialog from './Dialog.svelte'; let round = $state(0)</script>{#key round}<Dialog close={() => round++} />{/key}`,
+    Dialog: `${recipe}; let { close } = $props()</script><button onclick={() => { prefs.theme = 'dark'; close() }}>{prefs.theme}</button>`,
+  })
+  await page.click('button')
+  await expect(page.locator('button')).toHaveText('dark')
+  expect([await draft(page), problems]).toEqual([{ theme: 'dark' }, []])
+})
+
+test('options that stand for objects are told apart', async ({ page, site }, { outputDir }) => {
+  const options = '{#each plans as each}<option value={each}>{each.name}</option>{/each}'
+  await openComponents(page, site, outputDir, {
+    App: `<script>
+      import { keepForm } from 'keepstate'
+      const plans = ['Basic', 'Team', 'Large'].map((name) => ({ name }))
+      let plan = $state.raw(plans[0]), extras = $state.raw([])
+    </script>
+    <form use:keepForm>
+      <select name="plan" bind:value={plan}>${options}</select><select name="extras" multiple bind:value={extras}>${options}</select>
+    </form><p>{[plan, ...extras].map(({ name }) => name)}</p>`,
+  })
+  await page.focus('[name=plan]')
+  await page.keyboard.press('ArrowDown')
+  await page.click('[name=extras] >> text=Large')
+  await expect.poll(() => draft(page)).toEqual({ plan: 'Team', extras: ['Large'] })
+  await page.reload()
+  await expect(page.locator('p')).toHaveText('Team,Large')
 })

@@ -57,3 +57,12 @@ test('the first digits of a card number do not stay in the history', async ({ pa
     await page.evaluate(() => steps.status.canUndo),
   ]).toEqual([false, false])
 })
+
+test('the shortcut leaves a card number in its text', async ({ page, open }) => {
+  await open(FORM, script('shortcuts: true'))
+  await page.fill('[name=a]', 'Pay 4111 1111 1111 1111 ')
+  await page.keyboard.press('Home')
+  await page.keyboard.type('!')
+  await page.keyboard.press('ControlOrMeta+z')
+  await expect(page.locator('[name=a]')).toHaveValue('Pay 4111 1111 1111 1111 ')
+})

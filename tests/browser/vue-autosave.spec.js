@@ -167,22 +167,28 @@ test('it can be blocked for a time or until resumed, while the draft is still wr
   expect((await request(1)).sent).toEqual({ body: 'later' })
 })
 
-test("Inertia's form keeps its fields alone, through a refused and an accepted submit", async ({ page, site }) => {
+test("Inertia's form keeps its fields alone, through a refused submit, one that asks to sign in, and an accepted one", async ({
+  page,
+  site,
+}) => {
   const visit = (component, url, errors = {}) => ({ component, url, props: { errors }, version: null })
   const inertia = (body) => ({ type: 'application/json', headers: { 'x-inertia': 'true' }, body: JSON.stringify(body) })
-  site.route('POST /join', ({ body }) =>
-    inertia(JSON.parse(body).email ? visit('Thanks', '/thanks') : visit('Join', '/', { email: 'Required' })),
-  )
+  const answers = [visit('Join', '/', { email: 'Required' }), visit('Login', '/login'), visit('Thanks', '/thanks')]
+  site.route('POST /join', () => inertia(answers.shift()))
   function setup() {
     const form = useForm({ user: { name: '' }, email: '', password: '', answer: '' }).dontRemember('answer')
     const { keeper } = useKeep(form, { key: 'join' })
-    return { form, submit: () => form.post('/join', { onSuccess: () => keeper.value.clear() }) }
+    function submit() {
+      const sent = new Promise((done) => form.post('/join', { onSuccess: done, onFinish: () => done(false) }))
+      window.ended = keeper.value?.submitting(sent)
+    }
+    return { form, submit }
   }
   const fields = ['user.name', 'email', 'password', 'answer']
   const template = `<form @submit.prevent="submit">${fields.map((name) => `<input name="${name}" v-model="form.${name}">`).join('')}
     <button>Join</button><p>{{ form.isDirty }} {{ form.errors.email }}</p></form>`
   const script = `Object.assign(window, await import('/bundles/vue-app.js'), await import('/bundles/inertia.js'))
-    const pages = { Join: { template: ${JSON.stringify(template)}, setup: ${setup} }, Thanks: { template: '<p>Thanks</p>' } }
+    const pages = { Join: { template: ${JSON.stringify(template)}, setup: ${setup} }, Thanks: { template: '<p>Thanks</p>' }, Login: { template: '<p>Login</p>' } }
     await createInertiaApp({
       page: ${JSON.stringify(visit('Join', '/'))},
       resolve: (name) => pages[name],
@@ -200,6 +206,11 @@ test("Inertia's form keeps its fields alone, through a refused and an accepted s
   await expect(page.locator('p')).toHaveText('true')
   await type(page, '[name=email]', 'ada@example.com')
   await page.click('button')
+  await expect(page.locator('p')).toHaveText('Login')
+  await page.evaluate(() => ended)
+  await site.visit(page)
+  await expect(page.locator('[name=email]')).toHaveValue('ada@example.com')
+  await page.click('button')
   await expect(page.locator('p')).toHaveText('Thanks')
-  await expect.poll(() => records(page)).toEqual([])
+  await expect.poll(() => draft(page)).toEqual({})
 })

@@ -81,3 +81,14 @@ export function Nullable() {
   // @ts-expect-error No such path.
   useKeptState<{ title: string } | null>(null, { key: 'a', exclude: ['body'] })
 }
+
+export function Elements() {
+  const { keeper } = useKeptForm({ key: 'a' })
+  return (
+    <keep-state data-key="a" type="session">
+      <keep-status keeper={keeper} text-saved="Lagret" />
+      {/* @ts-expect-error No such store. */}
+      <keep-state type="cookie" />
+    </keep-state>
+  )
+}

@@ -275,3 +275,12 @@ describe('export and import', () => {
     )
   })
 })
+
+test('a restore can be of only some paths', async () => {
+  const app = openPage()
+  await app.edit({ title: 'then', view: { zoom: 2 } })
+  const { id } = await app.saved.create('Zoomed')
+  await app.edit({ title: 'now', view: { zoom: 3 } })
+  await app.saved.restore(id, { only: ['view'] })
+  expect(app.state).toEqual({ title: 'now', view: { zoom: 2 } })
+})

@@ -71,13 +71,13 @@ export function createPending({ context, mirror, change }: Engine, options: Auto
   function leaveReceipts(slots: Set<Slot>): void {
     const earlier = [...ledger.live].filter((entry) => entry.accepted && slots.has(slotAt(root, entry.path)))
     ledger.add(undefined, earlier)
-    for (const { path, base } of slots) {
+    for (const { path, base, origin } of slots) {
       const receipt: NewEntry = {
         path,
         version,
         tab: host.tab,
         at: Date.now(),
-        base: [],
+        base: [origin!],
         dropped: true,
         accepted: true,
       }

@@ -16,6 +16,7 @@ import type { Plan } from './model.js'
 import { createRounds } from './round.js'
 import { createSetbacks } from './setbacks.js'
 import { isSendable, leftoverOf, statusOf } from './status.js'
+import { createSubmits } from './submits.js'
 import type { SyncLink, SyncOptions, SyncResult } from './types.js'
 
 /** How long a look at what another tab has written waits for its next keys. */
@@ -48,6 +49,8 @@ export function sync(keeper: Keeper<unknown>, remote: Remote, options: SyncOptio
   const rounds = createRounds(engine, { remote, on, send, pushed: () => (savedAt = Date.now()) })
   const setbacks = createSetbacks(retry)
   const isHeld = (): boolean => isPaused || setbacks.isLockedOut
+  const isAutomatic = (): boolean => !isManual && !isHeld() && isOnline()
+  const submits = createSubmits(() => isAutomatic() && enqueue())
   /** What the next automatic round is for. A pull is followed by a push. */
   let due: 'push' | 'pull' | undefined
   let unsent: Plan | undefined
@@ -212,9 +215,10 @@ export function sync(keeper: Keeper<unknown>, remote: Remote, options: SyncOptio
   /** A form that is left just after typing must still reach the other devices. */
   function destroy(): Promise<void> {
     if (signal.aborted) return ending
-    const isWanted = !isManual && !isHeld() && isOnline()
+    const isWanted = isAutomatic()
+    const finish = (): void => submits.after(stop)
     end()
-    if (isWanted) ending = ending.then(lastRound).then(stop, stop)
+    if (isWanted) ending = ending.then(lastRound).then(finish, finish)
     else stop()
     return ending
   }
@@ -229,6 +233,7 @@ export function sync(keeper: Keeper<unknown>, remote: Remote, options: SyncOptio
     read: () => (running ? (wasRead = true) : lookSoon()),
     editing: () => lead.take(),
     committed: wrote,
+    submitting: submits.submitting,
     ending: destroy,
   }
 

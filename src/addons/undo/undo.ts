@@ -45,7 +45,7 @@ export interface UndoHistory {
 /** What a form keeper has beyond a keeper. */
 interface OnPage {
   element?: Element
-  fields?(): { element: Element; kept: boolean }[]
+  fields?(): { element: Element; kept: boolean; reason: string }[]
 }
 
 /**
@@ -157,10 +157,12 @@ export function undo<State>(keeper: Keeper<State>, options: UndoOptions = {}): U
       (event.ctrlKey || event.metaKey) && !event.altKey && (letter === 'z' || (letter === 'y' && event.ctrlKey))
     if (!isShortcut || event.defaultPrevented || event.isComposing) return
     const path = event.composedPath()
-    // A field that is not kept, such as a password, has only the browser's own undo.
+    // A field that is not kept whole, such as a password, has only the browser's own undo.
     if (
       !path.includes(shortcuts === true ? onPage.element! : (shortcuts as Element)) ||
-      onPage.fields?.().some(({ element, kept }) => !kept && path.includes(element))
+      onPage
+        .fields?.()
+        .some(({ element, kept, reason }) => (!kept || reason === 'card-number') && path.includes(element))
     )
       return
     event.preventDefault()

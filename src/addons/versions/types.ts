@@ -1,4 +1,5 @@
 import type { KeepError } from '../../core/errors.js'
+import type { PathOf } from '../../core/path-types.js'
 import type { Difference } from '../../core/types.js'
 import type { Remote } from '../../protocol/remote.js'
 
@@ -47,8 +48,8 @@ export interface Versions<State> {
   preview(id: string): Promise<State>
   /** What changes from the current state to a version, or from one version to another. */
   compare(from: string, to?: string): Promise<Difference[]>
-  /** Keeps the current state as a backup, and then applies the version as an edit. */
-  restore(id: string): Promise<void>
+  /** Keeps the current state as a backup, and then applies the version, or `only` some paths of it, as an edit. */
+  restore(id: string, options?: { only?: readonly PathOf<State>[] }): Promise<void>
   rename(id: string, name: string): Promise<void>
   delete(id: string): Promise<void>
   /** A version, or with no id the current state, as a JSON file. */

@@ -1,10 +1,11 @@
 import type { Observer } from '../../core/context.js'
 import { KeepError, toKeepError } from '../../core/errors.js'
 import { engineOf } from '../../core/keeper.js'
+import { touches } from '../../core/paths.js'
 import { createObservable } from '../../core/status.js'
 import { later, type Timer } from '../../core/timers.js'
 import type { Keeper } from '../../core/types.js'
-import { copyWhole, equal } from '../../core/values.js'
+import { copyWhole, equal, valueAt } from '../../core/values.js'
 import { announceStart } from '../../page/tabs.js'
 import { applyAsEdits } from '../edits.js'
 import { createRemoteShelf } from './remote-shelf.js'
@@ -43,6 +44,8 @@ export function versions(keeper: Keeper<unknown>, options: VersionsOptions = {})
   const { problems, shape } = context
   const shelf = options.remote ? createRemoteShelf(context, options.remote) : createShelf(context)
   const snapshots = createSnapshots(engine)
+  /** The automatic versions that were taken here. */
+  const taken = new Set<string>()
   let queue: Promise<unknown> = keeper.ready
   let queued = 0
   let error: KeepError | undefined
@@ -112,7 +115,7 @@ export function versions(keeper: Keeper<unknown>, options: VersionsOptions = {})
     id === undefined ? keeper.ready.then(snapshots.take) : shelf.read((await find(id)).id)
   const stateOf = async (id?: string): Promise<unknown> => snapshots.open(await snapshotOf(id))
 
-  async function restore(id: string): Promise<void> {
+  async function restore(id: string, only: readonly string[] | undefined): Promise<void> {
     const version = await find(id)
     const target = await stateOf(id)
     await withHooks('restore', version, async () => {
@@ -120,7 +123,9 @@ export function versions(keeper: Keeper<unknown>, options: VersionsOptions = {})
       for (let tries = 0; !context.isEnded; tries++) {
         if (tries === 5) throw new KeepError('cancelled', 'the state keeps changing, so it was not replaced')
         const current = await snapshots.take()
-        const changes = snapshots.changes(shape.release(current.state, []), target)
+        const changes = snapshots
+          .changes(shape.release(current.state, []), target)
+          .filter(({ path }) => touches(only, path))
         if (!changes.length) return
         await add(current, 'backup')
         const isApplied = await applyAsEdits(engine, () => (equal(snapshots.peek(), current.state) ? changes : []))
@@ -132,9 +137,19 @@ export function versions(keeper: Keeper<unknown>, options: VersionsOptions = {})
   async function takeAutomatic(): Promise<void> {
     const snapshot = await snapshots.take()
     const [newest] = await shelf.list()
-    if (!newest || !equal(await shelf.read(newest.id).catch(() => undefined), snapshot)) await add(snapshot, 'auto')
+    if (!newest || !equal(await shelf.read(newest.id).catch(() => undefined), snapshot))
+      taken.add((await add(snapshot, 'auto')).id)
     problems.pass(observer)
   }
+
+  /** A card number is known only by its last digit, and a version may have been taken before that. */
+  async function removeTaken(isSecretIn: (state: unknown) => boolean): Promise<void> {
+    for (const { id, kind } of await shelf.list())
+      if (kind === 'auto' && taken.has(id) && isSecretIn((await shelf.read(id)).state)) await shelf.remove(id)
+  }
+
+  const inBackground = (work: () => Promise<void>): unknown =>
+    change(work).catch((failure: KeepError) => failure.code === 'cancelled' || problems.report(observer, failure))
 
   function cancelTimer(): void {
     clearTimeout(timer)
@@ -150,7 +165,8 @@ export function versions(keeper: Keeper<unknown>, options: VersionsOptions = {})
 
   const observer: Observer = {
     ending: destroy,
-    erased(path) {
+    erased(path, holdsSecret) {
+      if (holdsSecret && interval) inBackground(() => removeTaken((state) => holdsSecret(valueAt(state, path))))
       if (path.length) return
       erasures++
       changeCount++
@@ -161,9 +177,7 @@ export function versions(keeper: Keeper<unknown>, options: VersionsOptions = {})
       if (!interval) return
       timer ??= later(() => {
         timer = undefined
-        change(takeAutomatic).catch(
-          (failure: KeepError) => failure.code === 'cancelled' || problems.report(observer, failure),
-        )
+        inBackground(takeAutomatic)
       }, interval)
     },
   }
@@ -191,7 +205,7 @@ export function versions(keeper: Keeper<unknown>, options: VersionsOptions = {})
       Promise.all(to === undefined ? [stateOf(), stateOf(from)] : [stateOf(from), stateOf(to)])
         .then(([left, right]) => snapshots.differences(left, right))
         .catch(failWith),
-    restore: (id) => change(() => restore(id)),
+    restore: (id, asked) => change(() => restore(id, asked?.only)),
 
     rename: (id, name) =>
       change(async () => {

@@ -7,6 +7,7 @@ import { slotAt, slotsIn, valueOf } from '../../core/slots.js'
 import type { Changed, KeepOptions, Path } from '../../core/types.js'
 import { ABSENT, equal, type Plain } from '../../core/values.js'
 import { createKeeper } from '../../keep.js'
+import { holdingCards } from '../../sources/form/secrets.js'
 import { watchCaret } from './caret.js'
 import { fill, type FillOptions } from './fill.js'
 import { afterListeners, fieldAt, type Form, type FormEvent, scriptedLists, toPath } from './form.js'
@@ -56,7 +57,7 @@ export function keepHookForm(form: Form, options: KeepOptions<unknown> & SourceO
       set(known, path.join('.'), undefined)
       tell(entry)
     }
-    changed.erase(entry, isInside)
+    changed.erase(entry, isInside ? (rows) => !!get(rows, path.slice(entry.length).join('.')) : undefined)
   }
 
   function report(name: string, input?: unknown): void {
@@ -70,8 +71,8 @@ export function keepHookForm(form: Form, options: KeepOptions<unknown> & SourceO
     const entry = entryOf(path)
     set(known, name, value)
     tell(entry)
-    // Its first digits may be in an undo history.
-    if (secrets.cards.size > cardsBefore) changed!.erase(entry, true)
+    // Its first digits may be in an undo history or a version.
+    if (secrets.cards.size > cardsBefore) changed!.erase(entry, holdingCards(secrets.cards))
   }
 
   function catchUp(): void {

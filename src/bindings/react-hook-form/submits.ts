@@ -1,7 +1,6 @@
 // Drops what a successful submit has sent. The submit may end after the form has gone.
 import { get } from 'react-hook-form'
 import type { Engine } from '../../core/keeper.js'
-import { slotAt, valueOf } from '../../core/slots.js'
 import { isRecoverable, type StoredEntry } from '../../core/store.js'
 import type { Form, FormEvent } from './form.js'
 
@@ -15,7 +14,7 @@ interface Submit {
 
 /** Returns a function that stops watching, once any submit under way has ended. */
 export function watchSubmits({ control }: Form, engine: Engine): () => void {
-  const { ledger, overlay } = engine.context
+  const { ledger } = engine.context
   let submit: Submit | undefined
   /** One that new data has cut short, and that may yet fail. */
   let doubted: Submit | undefined
@@ -34,12 +33,7 @@ export function watchSubmits({ control }: Form, engine: Engine): () => void {
     if (defaults !== control._defaultValues) doubted = ended
     // A form that its submit handler resets never says how the submit ended.
     const wasReset = !isStopped && names !== control._names && values === control._options.values
-    if (!isSuccessful && !wasReset) return
-    for (const entry of entries) {
-      const slot = slotAt(overlay.root, entry.path)
-      if (slot.shown === entry) slot.base = valueOf(entry)
-    }
-    engine.drop(entries)
+    if (isSuccessful || wasReset) engine.dropSent(entries)
   }
 
   const { unsubscribe } = control._subjects.state.subscribe({

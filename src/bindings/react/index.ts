@@ -1,6 +1,7 @@
 'use client'
 export { AutosaveProvider, useAutosaveContext, useAutosaveField } from './autosave-context.js'
 export { KeepProvider, type KeepProviderProps } from './provider.js'
+export type * from './tags.js'
 export { useAutosave, type UseAutosaveOptions } from './use-autosave.js'
 export { useKeptForm } from './use-kept-form.js'
 export { useKeptState, type UseKeptStateOptions } from './use-kept-state.js'

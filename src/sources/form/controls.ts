@@ -22,16 +22,26 @@ const BUBBLING = { bubbles: true }
 
 export const optionsOf = (element: Element): HTMLOptionElement[] => [...(element as HTMLSelectElement).options]
 
+/** Vue and Svelte let an option stand for an object. All such have the same value, so their text has to do. */
+const OBJECT = String({})
+
+export const choiceOf = ({ value, text }: { value: string; text?: string }): string =>
+  (value === OBJECT && text) || value
+
+const chosenIn = (element: Element): string[] =>
+  optionsOf(element).flatMap((option) => (option.selected ? choiceOf(option) : []))
+
 export const holdsHtml = ({ kind, adapter }: Control): boolean => kind === 'html' || !!adapter?.html
 
 export const isBox = ({ kind }: Control): boolean => kind === 'checkbox' || kind === 'radio'
 
 export function readControl(control: Control): unknown {
   const { element, kind, adapter, event } = control
-  if (kind === 'text' || kind === 'select-one') return element.value
+  if (kind === 'text') return element.value
+  if (kind === 'select-one') return element.value === OBJECT ? chosenIn(element)[0] : element.value
   if (kind === 'html') return element.innerHTML
   if (kind === 'file') return [...element.files!]
-  if (kind === 'select-multiple') return optionsOf(element).flatMap((option) => (option.selected ? option.value : []))
+  if (kind === 'select-multiple') return chosenIn(element)
   if (!adapter) return element.checked
   control.event = undefined
   const value = adapter.get(element, event as CustomEvent)
@@ -59,8 +69,11 @@ export function writeControl(control: Control, value: unknown): unknown {
     for (const file of [value].flat()) if (file instanceof File) transfer.items.add(file)
     element.files = transfer.files
   } else if (kind === 'select-multiple') {
-    for (const option of optionsOf(element)) option.selected = [value].flat().includes(option.value)
-  } else if (kind === 'text' || optionsOf(element).some((option) => option.value === value)) {
+    for (const option of optionsOf(element)) option.selected = [value].flat().includes(choiceOf(option))
+  } else if (kind === 'select-one') {
+    const chosen = optionsOf(element).find((option) => choiceOf(option) === value)
+    if (chosen) chosen.selected = true
+  } else {
     // `:focus` does not match while another window has the focus.
     const start = (element.getRootNode() as Document).activeElement === element && element.selectionStart
     const end = start === false ? null : element.selectionEnd

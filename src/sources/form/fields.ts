@@ -7,7 +7,7 @@ import { holdsHtml } from './controls.js'
 import { type Group, groupOf, leftOver, readGroup, trimRows, writeGroup } from './groups.js'
 import { loadSanitiser } from './html.js'
 import type { Scanned } from './scan.js'
-import { withoutCards } from './secrets.js'
+import { holdingCards, withoutCards } from './secrets.js'
 import type { FormOptions } from './types.js'
 
 const MAX_FILE_SIZE = 25_000_000
@@ -96,10 +96,10 @@ export function createFields({ maxFileSize = MAX_FILE_SIZE }: FormOptions, repor
       )
       const cardsBefore = field.cards.size
       field.value = toKept(field, value)
-      // Its first digits are in the draft, and may be in an undo history.
+      // Its first digits are in the draft, and may be in an undo history or a version.
       const hasNewCard = field.isDraft && field.cards.size > cardsBefore
       reporter.changed[field.isDraft ? 'at' : 'baseline']([name], field.value)
-      if (hasNewCard) reporter.changed.erase([name], true)
+      if (hasNewCard) reporter.changed.erase([name], holdingCards(field.cards))
       if (field.isDraft && controls[0]!.kind === 'file' && value === seen) reporter.onFiles(name, value)
     } catch (error) {
       reporter.report(name, toKeepError(error, 'callback', [name]))

@@ -1,6 +1,6 @@
 // The controls that share a name are one field with one value: the chosen boxes, a list with an item for
 // each row, or just the value of the only control.
-import { type Control, isBox, optionsOf, readControl, writeControl } from './controls.js'
+import { choiceOf, type Control, isBox, optionsOf, readControl, writeControl } from './controls.js'
 
 export interface Group<Member extends Control = Control> {
   controls: Member[]
@@ -43,7 +43,7 @@ export function leftOver({ controls, kind }: Group, value: unknown): unknown[] {
     ? controls.map(({ element }) => element)
     : first.kind.startsWith('select') && optionsOf(first.element)
   return choices
-    ? [value].flat().filter((item) => typeof item === 'string' && !choices.some((choice) => choice.value === item))
+    ? [value].flat().filter((item) => typeof item === 'string' && !choices.some((choice) => choiceOf(choice) === item))
     : []
 }
 

@@ -1,18 +1,10 @@
 // The keeper that `keepForm` returns.
 import type { Engine } from '../../core/keeper.js'
+import { followSubmit } from '../../core/submitting.js'
 import type { Outcomes } from './outcomes.js'
 import { isKept } from './scan.js'
 import type { FormSource } from './source.js'
 import type { FormKeeper } from './types.js'
-
-function saysFailure(result: unknown): unknown {
-  const { ok, error, errors } = (result ?? {}) as Record<string, unknown>
-  return result === false || ok === false || error || Object.keys(errors ?? {}).length
-}
-
-/** A Next.js server action redirects by throwing. */
-const thrownRedirect = (thrown: unknown): string | undefined =>
-  /^NEXT_REDIRECT;\w+;([^;]*)/.exec((thrown as { digest: string } | undefined)?.digest ?? '')?.[1]
 
 /** Once a page swap has given another address's form a keeper of its own, the handle stands for that one. */
 export function createHandle(
@@ -48,24 +40,7 @@ export function createHandle(
       })
     },
 
-    async submitting(request, form) {
-      const succeed = outcomes.send(form)
-      let isSuccess: unknown
-      try {
-        const result = await request
-        const { redirected, url } = (result ?? {}) as Partial<Response>
-        isSuccess = !saysFailure(result) && (!redirected || outcomes.isSuccessAt(url!))
-        return result
-      } catch (thrown) {
-        const url = thrownRedirect(thrown)
-        isSuccess = url && outcomes.isSuccessAt(url)
-        throw thrown
-      } finally {
-        // The submit has succeeded whether or not the store can be told, which it reports by itself.
-        if (isSuccess) await succeed().catch(() => {})
-        else outcomes.fail()
-      }
-    },
+    submitting: (request, form) => followSubmit(engine.context, request, { ...outcomes, succeed: outcomes.send(form) }),
   }
 
   const handle = {} as FormKeeper

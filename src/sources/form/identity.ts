@@ -39,5 +39,9 @@ export function pageIdentity(): string {
   )
   parameters.sort()
   const query = String(parameters)
-  return location.pathname + (query && `?${query}`) + (/^#[!/]|=/.test(location.hash) ? location.hash : '')
+  return location.pathname + (query && `?${query}`) + (/^#!?\/.|^#![^/]|=/.test(location.hash) ? location.hash : '')
 }
+
+/** How the browser came to load this document. */
+export const pageVisit = (): PerformanceNavigationTiming | undefined =>
+  performance.getEntriesByType?.('navigation')[0] as PerformanceNavigationTiming | undefined

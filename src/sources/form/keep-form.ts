@@ -2,6 +2,7 @@ import { KeepError } from '../../core/errors.js'
 import type { Engine } from '../../core/keeper.js'
 import { DAY } from '../../core/timers.js'
 import { createKeeper } from '../../keep.js'
+import { updateCachedPage } from './cached-page.js'
 import { attribute, listen, member } from './dom.js'
 import { createHandle } from './handle.js'
 import { findRoot, formIdentity, pageIdentity } from './identity.js'
@@ -13,6 +14,7 @@ import { undoRefills } from './refills.js'
 import { checkFieldOptions } from './scan.js'
 import { createFormSource } from './source.js'
 import type { FormKeeper, FormOptions } from './types.js'
+import { reportUnsaved } from './unsaved.js'
 
 /** For each form keeper: ends it if a new one for this element takes over from it. */
 const successions = new Set<(root: Element, key: string) => void>()
@@ -100,7 +102,9 @@ function attach(target: string | Element, options: FormOptions, isFollowing?: bo
 
   for (const succession of successions) succession(firstRoot, key)
   successions.add(giveWay)
+  reportUnsaved(engine.context, source, signal)
   undoRefills(engine, source, signal)
+  updateCachedPage(engine.context)
   engine.start()
   if (ownLanding?.outcome === 'rejected' && ownLanding.wasDropped) engine.keeper.recover()
   // The form's errors may not be in the page yet.

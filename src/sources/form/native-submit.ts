@@ -6,6 +6,7 @@ import { isSignInPage } from '../../core/request.js'
 import { inSession, SENT_PREFIX } from '../../page/tabs.js'
 import { itemName } from '../../stores/web-items.js'
 import { attribute, listen } from './dom.js'
+import { pageVisit } from './identity.js'
 import { type Outcomes, showsErrors } from './outcomes.js'
 
 export interface SentNote {
@@ -79,9 +80,7 @@ function wasRedirected({ left, url, hasPassword, returnedTo }: SentNote): boolea
 /** What became of the submit that led to this page, if one did. */
 export function readLanding(name: string, root: Element): Landing | undefined {
   const note = inSession((storage) => JSON.parse(storage.getItem(name)!) as SentNote | null)
-  const [timing] = (performance.getEntriesByType?.('navigation') ?? []) as (PerformanceNavigationTiming & {
-    responseStatus?: number
-  })[]
+  const timing = pageVisit()
   if (typeof note?.key !== 'string' || !timing) return undefined
   if (note.returnedTo === location.href && timing.type === 'reload')
     return { ...note, outcome: 'rejected', wasDropped: false }
@@ -93,7 +92,7 @@ export function readLanding(name: string, root: Element): Landing | undefined {
     return ((note.wasDropped && !note.returnedTo) || wasRedirected(note)) && !showsErrors(root)
       ? { ...note, outcome: 'sent' }
       : undefined
-  const isRejected = timing.responseStatus! >= 400 || showsErrors(root) || (!timing.redirectCount && note.isPost)
+  const isRejected = timing.responseStatus >= 400 || showsErrors(root) || (!timing.redirectCount && note.isPost)
   if (isRejected) writeNote(name, { ...note, returnedTo: location.href })
   return isRejected || timing.redirectCount ? { ...note, outcome: isRejected ? 'rejected' : 'sent' } : undefined
 }

@@ -30,7 +30,7 @@ const hasPassword = (fields: { reason: FieldReason }[]): boolean => fields.some(
 
 /** A session that ran out redirects to sign-in just as a success would. After a sign-up, though, it is one. */
 export const isSignIn = (url: string, fields: { reason: FieldReason }[]): boolean =>
-  isSignInPage(url, location.href) && !hasPassword(fields)
+  isSignInPage(url) && !hasPassword(fields)
 
 export function createOutcomes(
   engine: Engine,

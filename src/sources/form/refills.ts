@@ -8,6 +8,7 @@ import { itemName } from '../../stores/web-items.js'
 import { findAll, listen } from './dom.js'
 import type { Field } from './fields.js'
 import { readGroup } from './groups.js'
+import { pageVisit } from './identity.js'
 import type { FormSource } from './source.js'
 
 type Native = HTMLInputElement & Partial<Pick<HTMLSelectElement, 'options'>>
@@ -52,9 +53,8 @@ export function undoRefills({ context }: Engine, source: FormSource, signal: Abo
   const { live, stored, sending } = context.ledger
   const name = itemName(SHOWN_PREFIX, context.host.document, '1')
   const note = notes.get(name) ?? { before: inSession((storage) => JSON.parse(storage.getItem(name)!)), own: new Map() }
-  const [visit] = performance.getEntriesByType('navigation') as PerformanceNavigationTiming[]
   notes.set(name, note)
-  if (Array.isArray(note.before) && visit?.type !== 'navigate') {
+  if (Array.isArray(note.before) && pageVisit()?.type !== 'navigate') {
     const marks = new Set(note.before)
     // All are judged first, as checking one radio button changes another.
     const refilled = (findAll(source.root, NATIVE) as Native[]).filter((control) => marks.has(markOf(control)))

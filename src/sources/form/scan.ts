@@ -2,6 +2,7 @@
 import { KeepError } from '../../core/errors.js'
 import type { Control, ControlKind } from './controls.js'
 import { attribute, contains, findAll, isForm, treeOf } from './dom.js'
+import { ownNameOf } from './names.js'
 import { secretOf } from './secrets.js'
 import type { Adapter, FieldFilter, FieldOptions, FieldReason } from './types.js'
 
@@ -86,9 +87,6 @@ function kindOf(element: HTMLInputElement, tag: string): ControlKind | undefined
   return (element.getAttribute('contenteditable') ?? 'false') === 'false' ? undefined : 'html'
 }
 
-const labelOf = (element: Element): string | null =>
-  element.getAttribute('data-keep-name') || element.getAttribute('name')
-
 export function scan(root: HTMLElement, options: FieldOptions, secretNames: SecretMemory = new Map()): Scan {
   const { only, exclude, allow } = options
   const adapters = [...(options.adapters ?? []), ...registered] as Adapter[]
@@ -97,10 +95,10 @@ export function scan(root: HTMLElement, options: FieldOptions, secretNames: Secr
   const counts = new Map<string, number>()
   const formId = isForm(root) && attribute(root, 'id')
 
-  /** An id is unique only within its tree, and a position only under its anchor. */
-  function nameOf(element: HTMLElement, prefix: string): string {
-    const label = labelOf(element) || (element.id && prefix + element.id)
-    if (label) return label
+  /** A position is unique only under its anchor. */
+  function nameOf(element: HTMLInputElement, prefix: string): string {
+    const own = ownNameOf(element, prefix)
+    if (own) return own
     const anchor = element.closest('[id]')
     const within = anchor && anchor !== root && contains(root, anchor) && attribute(anchor, 'id')
     const place = prefix + (within ? `${within}/` : '') + element.localName

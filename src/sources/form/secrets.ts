@@ -1,4 +1,5 @@
 // What is never stored unless the app allows it.
+import { equal } from '../../core/values.js'
 import type { FieldReason } from './types.js'
 
 // Each is tried on a field's type and autocomplete, and on the words of its name and id.
@@ -75,3 +76,9 @@ export function withoutCards(value: unknown, found: Set<string>): unknown {
   const beginnings = new Set([...found].flatMap((card) => Array.from(card, (_, index) => card.slice(0, index + 1))))
   return (text + value.slice(end)).replace(/\d[\d .-]{5,}\d/g, (run) => (beginnings.has(digitsOf(run)) ? '' : run))
 }
+
+/** A test for values that hold one of these card numbers, or its beginning. */
+export const holdingCards =
+  (found: Set<string>) =>
+  (value: unknown): boolean =>
+    !equal(withoutCards(value, found), value)

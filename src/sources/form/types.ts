@@ -82,10 +82,6 @@ export interface FormKeeper extends Keeper<FormValues> {
   readonly element: HTMLElement
   /** Every control, with why it is kept or not. */
   fields(): FieldInfo[]
-  /**
-   * Takes the promise of a script's own submit, and settles as it does. What was sent is dropped unless
-   * it rejects, or resolves to `false` or to something whose `ok` is false. `form` says which of a
-   * container's forms was sent.
-   */
+  /** As for any keeper. `form` says which of a container's forms was sent. */
   submitting<Result>(request: PromiseLike<Result>, form?: HTMLFormElement): Promise<Result>
 }

@@ -4,9 +4,10 @@ import { DAY } from '../../core/timers.js'
 import type { Changed, Source } from '../../core/types.js'
 import { isPlain } from '../../core/values.js'
 import { createKeeper } from '../../keep.js'
-import { engines, startListeners } from '../../page/tabs.js'
-import { contains, member } from '../form/dom.js'
-import { findRoot, formIdentity, pageIdentity } from '../form/identity.js'
+import { startListeners } from '../../page/tabs.js'
+import { enginesAround } from '../form/around.js'
+import { member } from '../form/dom.js'
+import { findRoot, formIdentity, pageIdentity, pageVisit } from '../form/identity.js'
 import { keeperLinks } from '../form/links.js'
 import { checkFieldOptions, hasNoControls, isKept, isSecret } from '../form/scan.js'
 import { undoRefills } from '../form/refills.js'
@@ -28,21 +29,15 @@ const everKept = new WeakSet<Element>()
 
 /** Whether a form keeper has, or had, this control. It may have a scope, which a copy in the page's draft would lack. */
 function hasOwnKeeper(element: Element): boolean {
-  for (const { context } of engines) {
-    const { root } = context.source as Partial<FormSource>
-    if (root instanceof Element && contains(root, element)) everKept.add(element)
-  }
+  if (enginesAround(element).length) everKept.add(element)
   return everKept.has(element)
 }
 
 /** An address without its query, which a page may change as it filters. */
-const routeOf = (address: string): string => address.replace(/\?[^#]*/g, '')
+const routeOf = (address: string): string => address.replace(/\?[^#]*/g, '').replace(/#!?\/$/, '')
 
 /** Whether the address points at a place in the page, where the person expects to be taken. */
-function isLinkedInto(): boolean {
-  const [visit] = performance.getEntriesByType('navigation') as PerformanceNavigationTiming[]
-  return visit?.type === 'navigate' && !!document.querySelector(':target')
-}
+const isLinkedInto = (): boolean => pageVisit()?.type === 'navigate' && !!document.querySelector(':target')
 
 /**
  * Saves how a page was left, and brings that back: controls outside forms, `<details>`, scroll positions, and
@@ -56,8 +51,8 @@ export function keepPage(target?: string | Element, options: PageOptions = {}): 
   const root = findRoot(target ?? globalThis.document?.documentElement)
   checkFieldOptions(options)
   const { only, exclude, adapters = [], waitFor } = options
-  const address = pageIdentity()
-  const route = routeOf(address)
+  const route = routeOf(pageIdentity())
+  const address = options.ignoreQuery ? route : pageIdentity()
   const hasLeft = (): boolean => routeOf(pageIdentity()) !== route
   const ended = new AbortController()
   const { signal } = ended

@@ -5,6 +5,8 @@ import type { AnyAdapter, FormOptions, FormValues } from '../form/types.js'
 export interface PageOptions extends Omit<FormOptions, 'key' | 'adapters' | 'dropOnSubmit'> {
   /** Default: made from the page's address. With one of yours, pages share their state. */
   key?: string
+  /** Addresses that differ only in their query are one page, as where a filter writes to the address. */
+  ignoreQuery?: boolean
   /** With `view`, an adapter's value is only how the page looks, and the controls within its element stay fields. */
   adapters?: readonly (AnyAdapter & { view?: boolean })[]
   /** Also keeps the focus and the caret. */

@@ -1,0 +1,80 @@
+import { memoryStore, sync } from 'keepstate'
+import { afterEach, expect, test, vi } from 'vitest'
+import { gate, openApp, savedValues, settle } from '../support/app.js'
+import { faultyRemote, memoryRemote } from '../support/remote.js'
+
+afterEach(() => vi.useRealTimers())
+
+async function openDraft(remote) {
+  const store = memoryStore()
+  const app = openApp({ title: '', body: '' }, { store })
+  const link = remote && sync(app.keeper, remote)
+  await link?.ready
+  return Object.assign(app, { link, saved: () => savedValues(store) })
+}
+
+test('a success drops what was sent, leaves the screen and later typing, and can be taken back', async () => {
+  const app = await openDraft()
+  const answer = gate()
+  app.edit({ title: 'sent', body: 'sent' })
+  const submitting = app.keeper.submitting(answer.opened.then(() => 'reply'))
+  await app.edit({ body: 'sent, and more' })
+  await answer.open()
+  expect([await submitting, app.state, app.saved()]).toEqual([
+    'reply',
+    { title: 'sent', body: 'sent, and more' },
+    { body: 'sent, and more' },
+  ])
+  await app.keeper.recover()
+  expect(app.saved()).toEqual({ title: 'sent', body: 'sent, and more' })
+})
+
+test.each([
+  false,
+  { ok: false },
+  { errors: { title: 'taken' } },
+  { ok: true, redirected: true, url: 'https://app.example/login' },
+  { component: 'Login', url: '/login' },
+])('the draft stays after the result %j', async (result) => {
+  const app = await openDraft()
+  await app.edit({ title: 'kept' })
+  expect([await app.keeper.submitting(Promise.resolve(result)), app.saved()]).toEqual([result, { title: 'kept' }])
+})
+
+test('the draft stays after a rejection, which is passed on', async () => {
+  const app = await openDraft()
+  await app.edit({ title: 'kept' })
+  await expect(app.keeper.submitting(Promise.reject(new Error('down')))).rejects.toThrow('down')
+  expect([app.saved(), app.errors]).toEqual([{ title: 'kept' }, []])
+})
+
+test.each(['still there', 'destroyed meanwhile'])(
+  'the remote has lost the draft when the promise resolves, with the keeper %s',
+  async (fate) => {
+    const remote = memoryRemote()
+    const app = await openDraft(remote)
+    const answer = gate()
+    await app.edit({ title: 'sent' })
+    await app.link.flush()
+    const submitting = app.keeper.submitting(answer.opened)
+    if (fate !== 'still there') await Promise.all([app.keeper.destroy(), app.link.destroy()])
+    answer.open()
+    await submitting
+    expect([(await openDraft(remote)).state.title, app.saved()]).toEqual(['', {}])
+  },
+)
+
+test('a remote that does not answer holds the promise up for a second', async () => {
+  vi.useFakeTimers()
+  const remote = faultyRemote(memoryRemote())
+  const app = await openDraft(remote)
+  await app.edit({ title: 'sent' })
+  await app.link.flush()
+  remote.faults.push = () => new Promise(() => {})
+  const resolved = vi.fn()
+  app.keeper.submitting(Promise.resolve('reply')).then(resolved)
+  await settle()
+  expect(resolved).not.toHaveBeenCalled()
+  await vi.advanceTimersByTimeAsync(1000)
+  expect(resolved).toHaveBeenCalledWith('reply')
+})
