@@ -11,6 +11,7 @@ export { versions } from './addons/versions/versions.js'
 export { KeepError, type KeepErrorCode } from './core/errors.js'
 export type { DeepPartial, PathOf } from './core/path-types.js'
 export type { DamagedEntry, DocumentFilter, DocumentId, Store, StoredEntry } from './core/store.js'
+export { trackSubmit } from './core/submitting.js'
 export type {
   Changed,
   Codec,

@@ -1,6 +1,7 @@
 // The entry of the script-tag build: every export, the elements, and a keeper for each `<form data-keep>`.
 import { keepByAttributes } from './elements/attributes.js'
 import { attribute, findAll, member } from './sources/form/dom.js'
+import { findRoot } from './sources/form/identity.js'
 import type { FormKeeper } from './sources/form/types.js'
 
 export * from './elements/index.js'
@@ -26,9 +27,9 @@ function keepMarkedForms(): void {
  * const keeper = keepstate.keeperOf(form)
  * if (keeper) keepstate.autosave(keeper, { save })
  */
-export function keeperOf(form: Element): FormKeeper | undefined {
+export function keeperOf(form: string | Element): FormKeeper | undefined {
   keepMarkedForms()
-  return keepers.get(form)
+  return keepers.get(findRoot(form))
 }
 
 new MutationObserver(keepMarkedForms).observe(document, {

@@ -1,5 +1,5 @@
 <script>
-  import { keepForm } from 'keepstate'
+  import { keepForm, trackSubmit } from 'keepstate'
 
   const { to } = $props()
   let message = $state('')
@@ -16,7 +16,7 @@
     event.preventDefault()
     const body = JSON.stringify(Object.fromEntries(new FormData(event.currentTarget)))
     // A failure leaves the draft as it is.
-    keeper.submitting(fetch(`/api/svelte-${to}`, { method: 'PUT', body })).catch(console.error)
+    trackSubmit(keeper, fetch(`/api/svelte-${to}`, { method: 'PUT', body })).catch(console.error)
   }
 </script>
 

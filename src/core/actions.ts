@@ -8,16 +8,15 @@ import { touches } from './paths.js'
 import { BRANCH, createSlot, intended, type Slot, slotAt, slotsIn, valueOf } from './slots.js'
 import { quietly, type Steps, wait } from './steps.js'
 import { isDraft, isReadable, isRecoverable, lastEdit, type StoredEntry } from './store.js'
-import { followSubmit } from './submitting.js'
 import type { Entry, Keeper } from './types.js'
 import { ABSENT, equal } from './values.js'
 import type { Writer } from './writer.js'
 
 type Actions = Pick<
   Keeper<unknown>,
-  'peek' | 'restore' | 'discard' | 'set' | 'rebase' | 'resolve' | 'clear' | 'recover' | 'submitting'
+  'peek' | 'restore' | 'discard' | 'set' | 'rebase' | 'resolve' | 'clear' | 'recover'
 > &
-  Pick<Engine, 'change' | 'drop' | 'dropSent' | 'forget'>
+  Pick<Engine, 'change' | 'drop' | 'forget'>
 
 export function createActions(
   context: Context,
@@ -73,19 +72,6 @@ export function createActions(
       ),
     )
 
-  function dropSent(entries: StoredEntry[]): Promise<void> {
-    for (const entry of entries) {
-      const slot = slotAt(root, entry.path)
-      if (slot.shown === entry) slot.base = valueOf(entry)
-    }
-    return drop(() => entries)
-  }
-
-  function* noteSent(): Steps<StoredEntry[]> {
-    if (!context.isEnded) yield* mirror.look()
-    return [...ledger.live]
-  }
-
   /** The values as entries, less the objects that are there already and must keep their other keys. */
   const toMerge = (values: unknown): Entry[] =>
     shape
@@ -121,7 +107,6 @@ export function createActions(
   return {
     change,
     drop: (entries) => drop(() => entries),
-    dropSent,
     recover: () => quietly(recover()),
     restore: (asked) => quietly(loader.restore({ only: asked?.only })),
     set: (values) => quietly(context.isEnded ? wait(undefined) : mirror.enter(() => toMerge(values))),
@@ -131,11 +116,6 @@ export function createActions(
       context.observers.forEach((observer) => observer.clearing?.())
       const erasing = quietly(problems.watch(erase, 'unavailable', erase()))
       return quietly(wait(wipe((slot) => (slot.base = slot.screen)).then(() => erasing)))
-    },
-
-    submitting(request) {
-      const sent = quietly(noteSent())
-      return followSubmit(context, request, { succeed: () => sent.then(dropSent) })
     },
 
     discard: (asked) => quietly(discard(asked?.only)),

@@ -40,6 +40,15 @@ export interface Observer {
   ending?(): void
 }
 
+/** What was noted as a script's submit began. */
+export interface Submit {
+  /** Drops what was sent. */
+  succeed(): Promise<unknown>
+  fail?(): void
+  /** Whether a submit that was redirected to this address has succeeded. Default: unless it is for signing in. */
+  isSuccessAt?(url: string): boolean
+}
+
 /** What the parts of one keeper share. */
 export interface Context {
   readonly host: Host
@@ -55,6 +64,8 @@ export interface Context {
   isEnded: boolean
   /** Paths that undo passes over, such as a scroll position. */
   isFleeting?(path: Path): boolean
+  /** For a source that knows better than the keeper what a submit sends. */
+  beginSubmit?(form?: Element): Submit
   /** The handles of its add-ons, for the elements that show them. */
   saver?: object | undefined
   link?: object | undefined

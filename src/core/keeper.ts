@@ -41,8 +41,6 @@ export interface Engine {
   forget(): Promise<void>
   /** Drops entries recoverably, unless they have been replaced since. */
   drop(entries: StoredEntry[]): Promise<void>
-  /** The same, and leaves their values on screen as the baseline. */
-  dropSent(entries: StoredEntry[]): Promise<void>
 }
 
 // By a member rather than by the keeper, as sources and frameworks hand out copies and proxies of it.
@@ -95,7 +93,7 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
   const mirror = createMirror(context, edited, showSoon)
   const writer = createWriter(context, committed)
   const loader = createLoader(context, mirror, writer, loaded)
-  const { change, drop, dropSent, forget: wipe, ...actions } = createActions(context, mirror, writer, loader, recount)
+  const { change, drop, forget: wipe, ...actions } = createActions(context, mirror, writer, loader, recount)
   const { changed, isLookDue } = createSignals(context, mirror, writer, showSoon)
   const scheduler = createScheduler(options, writeNew)
   const status = createObservable(currentStatus, problems.call)
@@ -282,7 +280,19 @@ export function createEngine(source: Source<unknown>, options: KeepOptions<unkno
     loader.refresh()
   }
 
-  const engine = { keeper, context, mirror, loader, start, refresh, flush, forget, drop, dropSent, change, isLookDue }
+  const engine = {
+    keeper,
+    context,
+    mirror,
+    loader,
+    start,
+    refresh,
+    flush,
+    forget,
+    drop,
+    change,
+    isLookDue,
+  }
   engines.set(keeper.ready, engine)
   return engine
 }

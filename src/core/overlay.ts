@@ -71,7 +71,7 @@ export function createOverlay(
   }
 
   function moveBase({ slot, value }: Pick<Change, 'slot' | 'value'>): void {
-    slot.origin ??= fingerprint(slot.base)
+    slot.origins ??= [fingerprint(slot.base)]
     slot.base = value
     // Anything but "the baseline is shown" has the next restore look at the slot.
     slot.shown ??= COVERED

@@ -2,7 +2,7 @@
 // `{}` and a child for each key; any other value is whole in its slot, and is never mutated.
 import type { StoredEntry } from './store.js'
 import type { Entry, Path } from './types.js'
-import { ABSENT, isPlain } from './values.js'
+import { ABSENT, fingerprint, isPlain } from './values.js'
 
 export interface Slot {
   path: Path
@@ -21,9 +21,9 @@ export interface Slot {
   isInConflict?: boolean
   /** A baseline and its fingerprint, which takes a pass over a large one. */
   print?: [unknown, number]
-  /** The fingerprint of the baseline before it was first moved. */
-  origin?: number
-  /** The fingerprint of a value that is on its way to a server, and so may become the baseline. */
+  /** Fingerprints of the baselines that this page, and perhaps earlier ones, began with. */
+  origins?: number[]
+  /** The fingerprint of another value that may be the next visit's baseline, as one that is on its way to a server. */
   sent?: number
 }
 
@@ -57,6 +57,9 @@ export function childOf(slot: Slot, key: string): Slot {
 }
 
 export const slotAt = (root: Slot, path: Path): Slot => path.reduce(childOf, root)
+
+/** Before a submit moves the baseline: the next visit may begin with the old one all the same, as a blank form does. */
+export const allowBase = (slot: Slot): void => void (slot.sent ??= fingerprint(slot.base))
 
 /** A slot and all below it, parents first. */
 export function slotsIn(slot: Slot, slots: Slot[] = []): Slot[] {

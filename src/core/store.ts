@@ -33,7 +33,7 @@ export interface StoredEntry extends Entry {
   replaces: string[]
   /** Set on what is kept only for `recover()`. */
   dropped?: boolean
-  /** Set, with `dropped`, on the note that a server has accepted this value. Its `base` is what the page began with. */
+  /** Set, with `dropped`, on the note that a server has accepted this value. Its `base` has what pages began with. */
   accepted?: boolean
   /** Set, with `dropped`, on a record that this add-on keeps within the document, for as long as that lasts. */
   note?: string

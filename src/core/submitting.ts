@@ -1,21 +1,21 @@
 // Follows the promise of an app's own submit, and guesses from its result whether the draft has been sent.
-import type { Context } from './context.js'
+import type { Submit } from './context.js'
+import { type Engine, engineOf } from './keeper.js'
 import { isSignInPage } from './request.js'
+import { allowBase, slotAt, valueOf } from './slots.js'
+import { quietly, type Steps } from './steps.js'
+import type { StoredEntry } from './store.js'
+import { later } from './timers.js'
+import { equal } from './values.js'
 
-/** What was noted as a submit began. */
-export interface Submit {
-  /** Drops what was sent. */
-  succeed(): Promise<unknown>
-  fail?(): void
-  /** Whether a submit that was redirected to this address has succeeded. Default: unless it is for signing in. */
-  isSuccessAt?(url: string): boolean
-}
+/** A return to the old baseline this soon after a success is the app's reset, and no edit. */
+const RESET_WITHIN = 250
 
 type Members = Record<string, unknown>
 
 function saysFailure(result: unknown): unknown {
-  const { ok, error, errors } = (result ?? {}) as Members
-  return result === false || ok === false || error || Object.keys(errors ?? {}).length
+  const { ok, success, status, error, errors } = (result ?? {}) as Members
+  return [result, ok, success].includes(false) || status === 'error' || error || Object.keys(errors ?? {}).length
 }
 
 /** Where a `Response` was redirected to, or the address of an Inertia page. */
@@ -28,13 +28,65 @@ function redirectOf(result: unknown): string | undefined {
 const thrownRedirect = (thrown: unknown): string | undefined =>
   /^NEXT_REDIRECT;\w+;([^;]*)/.exec((thrown as { digest: string } | undefined)?.digest ?? '')?.[1]
 
-export async function followSubmit<Result>(
-  { observers }: Context,
+/** Drops entries recoverably, and leaves their values on screen as the baseline. */
+export function dropSent({ context, drop }: Engine, entries: StoredEntry[]): Promise<void> {
+  for (const entry of entries) {
+    const slot = slotAt(context.overlay.root, entry.path)
+    if (slot.shown !== entry) continue
+    allowBase(slot)
+    slot.base = valueOf(entry)
+  }
+  return drop(entries)
+}
+
+/** The submit of a source that has no way of its own. */
+function beginSubmit(engine: Engine): Submit {
+  const { context, mirror } = engine
+  const { ledger, overlay } = context
+
+  function* note(): Steps<StoredEntry[]> {
+    if (!context.isEnded) yield* mirror.look()
+    return [...ledger.live].filter((entry) => overlay.admitted.has(entry))
+  }
+
+  async function succeed(): Promise<void> {
+    const entries = await noted
+    const before = entries
+      .map(({ path }) => slotAt(overlay.root, path))
+      .map((slot) => ({ slot, path: slot.path, value: slot.base }))
+    const takeReset = (): void => overlay.rebase(before.filter(({ slot, value }) => equal(slot.screen, value)))
+    await dropSent(engine, entries)
+    // With autosave the baseline is what the server has, whatever the screen shows.
+    if (!context.saver) later(() => quietly(engine.change(takeReset)), RESET_WITHIN)
+  }
+
+  const noted = quietly(note())
+  return { succeed }
+}
+
+/**
+ * Takes the promise of your own submit, and settles as it does. What was sent is dropped, recoverably, unless it
+ * rejects, or resolves to `false` or to something that says it failed. `form` says which of a container's forms was
+ * sent. With no keeper, as a hook has before it mounts, it only passes the promise on.
+ *
+ * @example
+ * const response = await trackSubmit(keeper, fetch('/apply', { method: 'POST', body: new FormData(form) }))
+ */
+export async function trackSubmit<Result>(
+  keeper: { ready: Promise<void> } | undefined,
   request: PromiseLike<Result>,
-  { succeed, fail, isSuccessAt = (url) => !isSignInPage(url) }: Submit,
+  form?: HTMLFormElement,
 ): Promise<Result> {
+  if (!keeper) return request
+  const engine = engineOf(keeper)
+  const { context } = engine
+  const {
+    succeed,
+    fail,
+    isSuccessAt = (url) => !isSignInPage(url),
+  } = context.beginSubmit?.(form) ?? beginSubmit(engine)
   // Asked now, as the submit may end after the keeper and its add-ons have.
-  const followers = Array.from(observers, (observer) => observer.submitting?.())
+  const followers = Array.from(context.observers, (observer) => observer.submitting?.())
   let isSuccess = false
   try {
     const result = await request

@@ -183,11 +183,6 @@ export interface Keeper<State> {
   restore(options?: { only?: readonly PathOf<State>[] }): Promise<void>
   /** Drops the draft that is waiting to be restored, or else the one on screen. `recover()` brings it back. */
   discard(options?: { only?: readonly PathOf<State>[] }): Promise<void>
-  /**
-   * Takes the promise of a submit, and settles as it does. The draft as it is now is dropped, recoverably, unless that
-   * rejects, or resolves to `false` or to something that says it failed. The screen stays as it is.
-   */
-  submitting<Result>(request: PromiseLike<Result>): Promise<Result>
   /** Applies part of a state as an edit. */
   set(values: DeepPartial<State>): Promise<void>
   /** Moves the baseline. Edits that it contains are no longer a draft, and later ones stay. */

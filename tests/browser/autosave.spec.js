@@ -9,7 +9,7 @@ function serveApp(site, options = '', extraFields = '') {
     headers: api.headers,
     body: html(
       `<form id="form"><input name="title" value="${escape(api.record.title)}"><textarea name="body">${escape(api.record.body)}</textarea>${extraFields}</form><p>Outside</p>`,
-      `window.keeper = keepForm('#form', { onError })
+      `window.keeper = keepForm('#form', { onError, ${api.keeping ?? ''} })
       window.saver = autosave(keeper, {
         save: (changes, { state, signal }) => fetch('/api', { method: 'POST', body: JSON.stringify({ changes, state }), signal }),
         debounce: 50, retry: { delay: 50 }, ${options} })`,
@@ -252,6 +252,30 @@ test.describe('Back', () => {
       api.record.title,
       await page.evaluate(() => [saver.status.phase, keeper.status.conflicts]),
     ]).toEqual([1, 'first second third', ['saved', []]])
+  })
+
+  test('to HTML that was cached after someone put the old value back believes it', async ({ page, site }) => {
+    const api = serveApp(site)
+    site.route('/other', html('', ''))
+    api.record.title = 'first'
+    await site.visit(page)
+    await saveAndReturn(page, site, ' second', () => (api.record.title = 'first'))
+    await reload(page)
+    await saveAndReturn(page, site, '')
+    await expect(page.locator('[name=title]')).toHaveValue('first')
+  })
+
+  test('shows what a later page of the same record has saved', async ({ page, site }) => {
+    const api = serveApp(site)
+    api.keeping = "key: 'post'"
+    for (const [path, text] of Object.entries({ '/?tab=a': 'one', '/?tab=b': ' two' })) {
+      await site.visit(page, path)
+      await type(page, '[name=title]', text)
+      await phase(page, 'saved')
+      await committed(page)
+    }
+    await page.goBack()
+    await expect(page.locator('[name=title]')).toHaveValue('one two')
   })
 
   test('to fresh HTML believes it, also if someone has put the old value back', async ({ page, site }) => {

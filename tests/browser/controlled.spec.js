@@ -65,7 +65,7 @@ test.describe('a form action, after which React resets the form,', () => {
     const [sends, count] = useReducer((sent) => sent + 1, 0)
     window.keeper = keeper
     const redirect = (path) => Object.assign(new Error('NEXT_REDIRECT'), { digest: 'NEXT_REDIRECT;push;' + path + ';307;' })
-    const send = () => keeper.submitting((async () => { ${action} })()).catch(() => {}).then(count)
+    const send = () => trackSubmit(keeper, (async () => { ${action} })()).catch(() => {}).then(count)
     return <form ref={ref} action={send} onReset={() => (window.wasReset = true)}>
       <textarea name="text" /><button>Send</button><output>{sends}</output>
     </form>
@@ -122,13 +122,15 @@ onEachStack(() => {
   }) => {
     await mount(`function Field({ label }) {
       const [id, [text, setText]] = [useId(), useState('')]
-      return <label>{label}{text && <b>{text.length}</b>}<textarea id={id} value={text} onChange={({ target }) => setText(target.value)} /></label>
+      return <label><i>*</i> {label}{text && <b>{text.length}</b>}<textarea id={id} value={text} onChange={({ target }) => setText(target.value)} /></label>
     }
     function Form() {
       const { ref, keeper } = useKeptForm({ key: 'form' })
       window.keeper = keeper
       return <form ref={ref}>
-        <Field label="Title" /><Field label="Body" /><fieldset><legend>Reply</legend><Field label="Title" /></fieldset>
+        <Field label="Title" /><Field label="Body" /><section><h2>Reply</h2><div><Field label="Title" /></div></section>
+        <div role="radiogroup" aria-label="Urgent"><input type="radio" name={useId()} value="yes" /></div>
+        <div role="group" id={useId()} aria-label="Copies"><input type="checkbox" /></div>
       </form>
     }
     function App() {
@@ -141,7 +143,10 @@ onEachStack(() => {
     const texts = ['one', 'two', 'three']
     for (const name of ['Search', 'Write']) await page.getByRole('button', { name }).click()
     for (const [index, text] of texts.entries()) await type(page, `form textarea >> nth=${index}`, text)
-    await expect.poll(() => draft(page)).toEqual({ Title: 'one', Body: 'two', 'Reply/Title': 'three' })
+    for (const kind of ['radio', 'checkbox']) await page.check(`[type=${kind}]`)
+    await expect
+      .poll(() => draft(page))
+      .toEqual({ Title: 'one', Body: 'two', 'Reply/Title': 'three', Urgent: 'yes', 'Copies/input:1': true })
     await page.reload()
     await page.getByRole('button', { name: 'Write' }).click()
     for (const [index, text] of texts.entries()) await expect(page.locator('textarea').nth(index)).toHaveValue(text)
@@ -164,5 +169,21 @@ onEachStack(() => {
     await expect(page.locator('input')).toHaveValue('b too')
     await page.click('button')
     await expect(page.locator('input')).toHaveValue('a edited')
+  })
+})
+
+onEachStack(() => {
+  test('with no key, a form that a router reuses has a draft for each path', async ({ page, mount }) => {
+    await mount(`function App() {
+      const [path, setPath] = useState('/')
+      window.go = (next) => (history.pushState(null, '', next), flushSync(() => setPath(next)))
+      return <form ref={useKeptForm().ref}><textarea key={path} name="text" /></form>
+    }`)
+    await type(page, 'textarea', 'for one')
+    await page.evaluate(() => go('/two'))
+    await type(page, 'textarea', 'for two')
+    await expect(page.locator('textarea')).toHaveValue('for two')
+    await page.evaluate(() => go('/'))
+    await expect(page.locator('textarea')).toHaveValue('for one')
   })
 })

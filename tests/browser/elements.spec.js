@@ -49,7 +49,7 @@ test.describe('keep-state', () => {
       await page.evaluate(() => [
         sessionStorage.length,
         localStorage.length,
-        keepstate.keeperOf(document.forms[1]).key,
+        keepstate.keeperOf('[data-keep=named]').key,
       ]),
     ).toEqual([1, 2, 'named'])
   })

@@ -15,7 +15,7 @@ const ENDINGS = {
     await page.waitForURL('**/seed')
   },
   async 'submitted days ago'(page) {
-    await page.evaluate(() => keeper.submitting(Promise.resolve()))
+    await page.evaluate(() => trackSubmit(keeper, Promise.resolve()))
     await committed(page)
     await page.clock.setFixedTime(Date.now() + 3 * 86_400_000)
   },
@@ -140,7 +140,7 @@ test('a field that first appears on a later visit gets its value then, and once'
 test("a wizard's second step gets its old draft after the first was submitted", async ({ page, seed, deploy }) => {
   await seed({ ...OLD, second: { c: 'old c' } })
   await deploy(FORM, script({ keep: "key: 'wizard'" }))
-  await page.evaluate(() => keeper.submitting(Promise.resolve()))
+  await page.evaluate(() => trackSubmit(keeper, Promise.resolve()))
   await deploy(
     '<form id="form"><input name="c"></form>',
     importing("fromFormStorage('second')", { keep: "key: 'wizard'" }),

@@ -1,5 +1,5 @@
 // What holds for every layout engine.
-import { draft, errorCodes, expect, records, reload, test, type } from '../support/fixtures.js'
+import { draft, errorCodes, expect, records, reload, test } from '../support/fixtures.js'
 import { centreOf, drag, ENGINES, workspace } from '../support/layouts.js'
 
 /** Changes the stored arrangement behind the library's back. */
@@ -353,21 +353,12 @@ for (const name of ['golden2', 'golden1', 'dockview']) {
   })
 }
 
-test('a panel that the app adds before the layout has opened stays, and has its state next time', async ({
-  page,
-  site,
-}) => {
-  const early = `{ started: ({ api }) => api.addPanel({ id: 'd', component: 'd', title: 'd', params: { text: 'from the address' } }) }`
-  const app = await workspace('dockview', site, page).visit(early)
-  await app.shows('a* b | c* | d*')
-  await type(page, '[data-panel=d]', '!')
-  await app.saved()
-  await reload(page)
-  await app.shows('a* b | c* | d*')
-  await expect(app.note('d')).toHaveValue('from the address!')
-  await app.visit()
-  await app.shows('a* b | c* | d*')
-  expect(await errorCodes(page)).toEqual([])
+test('a panel that the app adds before the layout has opened is reported', async ({ page, site }) => {
+  const app = await workspace('dockview', site, page).visit(
+    `{ started: ({ api }) => api.addPanel({ id: 'd', component: 'd' }) }`,
+  )
+  await app.shows('a* b | c*')
+  expect(await errorCodes(page)).toEqual(['usage'])
 })
 
 test("typing in a panel of vue-code-layout does not change the app's description of it", async ({ page, site }) => {

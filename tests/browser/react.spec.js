@@ -239,7 +239,7 @@ onEachStack((stack) => {
     await mount(
       FORM(
         '',
-        'onSubmit={(event) => (event.preventDefault(), keeper.submitting(api.save().then(() => flushSync(() => setId(null)))))}',
+        'onSubmit={(event) => (event.preventDefault(), trackSubmit(keeper, api.save().then(() => flushSync(() => setId(null)))))}',
       ),
     )
     await type(page, '[name=free]', ' edited')
@@ -251,7 +251,7 @@ onEachStack((stack) => {
 })
 
 test('a form action that succeeds drops the draft, and one that fails does not', async ({ page, mount }) => {
-  await mount(FORM('', 'action={async () => void (await keeper?.submitting(api.save()))}'))
+  await mount(FORM('', 'action={async () => void (await trackSubmit(keeper, api.save()))}'))
   await page.evaluate(() => (api.isPrompt = false))
   for (const [reply, left] of [
     [{ ok: false }, { free: 'A edited' }],

@@ -118,8 +118,7 @@ test('after a submit and a reset, the same edit is a new draft', async ({ page, 
   await open('<form id="form"><input type="checkbox" name="box"><input name="text"></form>')
   for (const text of ['one', 'two']) {
     await page.evaluate(() =>
-      keeper
-        .submitting(Promise.resolve())
+      trackSubmit(keeper, Promise.resolve())
         .then(() => $('#form').reset())
         .then(() => new Promise((resolve) => setTimeout(resolve))),
     )
@@ -137,7 +136,7 @@ test('after a swap at another address, the keeper stands for the new form', asyn
     () => (history.replaceState(null, '', '?tab=2'), ($('main').innerHTML = '<form id="form"><input name="a"></form>')),
   )
   await type(page, 'input', 'second')
-  await page.evaluate(() => keeper.submitting(Promise.resolve()))
+  await page.evaluate(() => trackSubmit(keeper, Promise.resolve()))
   expect([await page.evaluate(() => [keeper.key, keeper.status.phase]), await draft(page)]).toEqual([
     ['/?tab=2 form', 'idle'],
     { a: 'first' },

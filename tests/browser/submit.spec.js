@@ -237,7 +237,7 @@ for (const [name, [file, attributes, endEvent]] of Object.entries(LIBRARIES)) {
 
 test.describe('a script’s own submit', () => {
   const SCRIPT = `window.keeper = keepForm('#form', { onError })
-    $('#form').onsubmit = (event) => { event.preventDefault(); window.outcome = keeper.submitting(new Promise((resolve, reject) => Object.assign(window, { resolve, reject }))).catch(String) }`
+    $('#form').onsubmit = (event) => { event.preventDefault(); window.outcome = trackSubmit(keeper, new Promise((resolve, reject) => Object.assign(window, { resolve, reject }))).catch(String) }`
 
   test.beforeEach(async ({ page, open }) => {
     await open(form(), SCRIPT)
@@ -387,7 +387,7 @@ test('a script’s submit that is redirected to sign in keeps the draft', async 
   site.route('/login', 'Sign in')
   await open(form())
   await type(page, '[name=text]', 'draft')
-  await page.evaluate(() => keeper.submitting(fetch('/send', { method: 'POST' })).then(() => {}))
+  await page.evaluate(() => trackSubmit(keeper, fetch('/send', { method: 'POST' })).then(() => {}))
   expect(await draft(page)).toEqual({ text: 'draft' })
 })
 
@@ -407,4 +407,14 @@ test('a form inside a kept container drops its own fields alone', async ({ page,
   await type(page, 'textarea', 'note')
   await submit(page)
   expect(await draft(page)).toEqual({ note: 'note' })
+})
+
+test('typing on after a success is in no conflict with the blank form of the next visit', async ({ page, open }) => {
+  await open('<form id="form"><input name="text"></form>')
+  await type(page, 'input', 'sent')
+  await page.evaluate(() => trackSubmit(keeper, Promise.resolve()))
+  await type(page, 'input', ', and more')
+  await reload(page)
+  await expect(page.locator('input')).toHaveValue('sent, and more')
+  expect(await page.evaluate(() => keeper.status.conflicts)).toEqual([])
 })

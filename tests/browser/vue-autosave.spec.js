@@ -180,7 +180,7 @@ test("Inertia's form keeps its fields alone, through a refused submit, one that 
     const { keeper } = useKeep(form, { key: 'join' })
     function submit() {
       const sent = new Promise((done) => form.post('/join', { onSuccess: done, onFinish: () => done(false) }))
-      window.ended = keeper.value?.submitting(sent)
+      window.ended = trackSubmit(keeper.value, sent)
     }
     return { form, submit }
   }

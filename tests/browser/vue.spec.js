@@ -386,6 +386,23 @@ test.describe('v-keep', () => {
     })
   }
 
+  test('with no key, a form that a router reuses has a draft for each path', async ({ mount, page }) => {
+    await mount('<form v-keep><input name="text" v-model="text"></form>', () => {
+      const text = ref('')
+      function go(path) {
+        history.pushState(null, '', path)
+        text.value = ''
+      }
+      return { text, go }
+    })
+    await type(page, 'input', 'for one')
+    await page.evaluate(() => app.go('/two'))
+    await type(page, 'input', 'for two')
+    await page.evaluate(() => app.go('/'))
+    await expect(page.locator('input')).toHaveValue('for one')
+    await expectDrafts(page, { '/ form': { text: 'for one' }, '/two form': { text: 'for two' } })
+  })
+
   test('false switches it off, and rendering anew starts no other keeper', async ({ mount, page }) => {
     await mount(
       `<form v-keep="isOn && { key: 'form', onKeeper: () => made.push(1) }"><input name="text" v-model="text"></form>`,

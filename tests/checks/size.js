@@ -5,12 +5,12 @@ import { exported, sizeOf } from '../support/size.js'
 // A row with `from` and no `name` is everything that the entry exports. `over` is what it wraps from the root,
 // and `layouts` what it wraps from that entry.
 const BUDGETS = [
-  { name: 'keep', target: 8000, limit: 14_900 },
-  { name: 'keepForm', target: 13_000, limit: 25_850 },
+  { name: 'keep', target: 8000, limit: 14_450 },
+  { name: 'keepForm', target: 13_000, limit: 25_700 },
   { name: 'autosave', over: 'keep', target: 4000 },
   { from: 'keepstate/react', over: 'keep, keepForm, autosave, memoryStore', target: 2000 },
-  { from: 'keepstate/react-hook-form', over: 'keep, autosave, undo', target: 2000, limit: 5250 },
-  { name: 'useFormDraft', from: 'keepstate/react-hook-form', over: 'keep', target: 2000, limit: 4450 },
+  { from: 'keepstate/react-hook-form', over: 'keep, autosave, undo', target: 2000, limit: 5300 },
+  { name: 'useFormDraft', from: 'keepstate/react-hook-form', over: 'keep', target: 2000, limit: 4550 },
   {
     from: 'keepstate/vue',
     over: 'keep, keepForm, readForm, fillForm, autosave, versions',

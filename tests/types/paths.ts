@@ -1,5 +1,5 @@
 // Compiled, never run: each @ts-expect-error fails the check if its line stops being an error.
-import { keep, keepForm, registerAdapter, type Source } from '../../dist/index.js'
+import { keep, keepForm, trackSubmit, registerAdapter, type Source } from '../../dist/index.js'
 
 interface Tree {
   name: string
@@ -57,7 +57,7 @@ const form = keepForm('#form', {
   on: { restore: (values) => values['rows[]'] },
 })
 form.save({ only: ['any name'] })
-form.submitting(fetch('/')).then((response) => response.status)
+trackSubmit(form, fetch('/')).then((response) => response.status)
 
 // A state may not be there yet.
 declare const maybe: Source<{ title: string; due: Date } | null>

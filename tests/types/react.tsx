@@ -1,5 +1,6 @@
 // Compiled, never run: each @ts-expect-error fails the check if its line stops being an error.
 import { useState } from 'react'
+import '../../dist/elements/index.js'
 import {
   AutosaveProvider,
   KeepProvider,
@@ -85,7 +86,7 @@ export function Nullable() {
 export function Elements() {
   const { keeper } = useKeptForm({ key: 'a' })
   return (
-    <keep-state data-key="a" type="session">
+    <keep-state data-key="a" type="session" class="box" ref={(element) => void element?.keeper}>
       <keep-status keeper={keeper} text-saved="Lagret" />
       {/* @ts-expect-error No such store. */}
       <keep-state type="cookie" />

@@ -356,10 +356,11 @@ describe('several documents in one file', () => {
   })
 })
 
-test('the key that the store is given has the top level, also if another had it before', async () => {
+test('naming a key in the file hands it the top level', async () => {
   const { path } = settingsFile()
   await visit(DEFAULTS, { key: 'settings', store: fileStore(path) }, { theme: 'dark' })
-  const renamed = await visit(DEFAULTS, { key: 'prefs', store: fileStore(path, { key: 'prefs' }) }, { recent: ['a'] })
-  const later = await visit(DEFAULTS, { key: 'prefs', store: fileStore(path) })
-  expect([renamed.errors, later.state]).toEqual([[], { ...DEFAULTS, theme: 'dark', recent: ['a'] }])
+  const renamed = async () => (await visit(DEFAULTS, { key: 'prefs', store: fileStore(path) })).state.theme
+  expect(await renamed()).toBe('light')
+  writeFileSync(path, '{ "theme": "dark", "$keepstate": { "key": "prefs" } }')
+  expect(await renamed()).toBe('dark')
 })

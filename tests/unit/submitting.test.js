@@ -1,4 +1,4 @@
-import { memoryStore, sync } from 'keepstate'
+import { memoryStore, sync, trackSubmit } from 'keepstate'
 import { afterEach, expect, test, vi } from 'vitest'
 import { gate, openApp, savedValues, settle } from '../support/app.js'
 import { faultyRemote, memoryRemote } from '../support/remote.js'
@@ -10,17 +10,20 @@ async function openDraft(remote) {
   const app = openApp({ title: '', body: '' }, { store })
   const link = remote && sync(app.keeper, remote)
   await link?.ready
-  return Object.assign(app, { link, saved: () => savedValues(store) })
+  return Object.assign(app, { link, store, saved: () => savedValues(store) })
 }
 
 test('a success drops what was sent, leaves the screen and later typing, and can be taken back', async () => {
   const app = await openDraft()
   const answer = gate()
   app.edit({ title: 'sent', body: 'sent' })
-  const submitting = app.keeper.submitting(answer.opened.then(() => 'reply'))
+  const sending = trackSubmit(
+    app.keeper,
+    answer.opened.then(() => 'reply'),
+  )
   await app.edit({ body: 'sent, and more' })
   await answer.open()
-  expect([await submitting, app.state, app.saved()]).toEqual([
+  expect([await sending, app.state, app.saved()]).toEqual([
     'reply',
     { title: 'sent', body: 'sent, and more' },
     { body: 'sent, and more' },
@@ -32,19 +35,21 @@ test('a success drops what was sent, leaves the screen and later typing, and can
 test.each([
   false,
   { ok: false },
+  { success: false, message: 'Taken' },
+  { status: 'error' },
   { errors: { title: 'taken' } },
   { ok: true, redirected: true, url: 'https://app.example/login' },
   { component: 'Login', url: '/login' },
 ])('the draft stays after the result %j', async (result) => {
   const app = await openDraft()
   await app.edit({ title: 'kept' })
-  expect([await app.keeper.submitting(Promise.resolve(result)), app.saved()]).toEqual([result, { title: 'kept' }])
+  expect([await trackSubmit(app.keeper, Promise.resolve(result)), app.saved()]).toEqual([result, { title: 'kept' }])
 })
 
 test('the draft stays after a rejection, which is passed on', async () => {
   const app = await openDraft()
   await app.edit({ title: 'kept' })
-  await expect(app.keeper.submitting(Promise.reject(new Error('down')))).rejects.toThrow('down')
+  await expect(trackSubmit(app.keeper, Promise.reject(new Error('down')))).rejects.toThrow('down')
   expect([app.saved(), app.errors]).toEqual([{ title: 'kept' }, []])
 })
 
@@ -56,10 +61,10 @@ test.each(['still there', 'destroyed meanwhile'])(
     const answer = gate()
     await app.edit({ title: 'sent' })
     await app.link.flush()
-    const submitting = app.keeper.submitting(answer.opened)
+    const sending = trackSubmit(app.keeper, answer.opened)
     if (fate !== 'still there') await Promise.all([app.keeper.destroy(), app.link.destroy()])
     answer.open()
-    await submitting
+    await sending
     expect([(await openDraft(remote)).state.title, app.saved()]).toEqual(['', {}])
   },
 )
@@ -72,9 +77,47 @@ test('a remote that does not answer holds the promise up for a second', async ()
   await app.link.flush()
   remote.faults.push = () => new Promise(() => {})
   const resolved = vi.fn()
-  app.keeper.submitting(Promise.resolve('reply')).then(resolved)
+  trackSubmit(app.keeper, Promise.resolve('reply')).then(resolved)
   await settle()
   expect(resolved).not.toHaveBeenCalled()
   await vi.advanceTimersByTimeAsync(1000)
   expect(resolved).toHaveBeenCalledWith('reply')
+})
+
+test('a reset after a success is no draft, and the next message is in no conflict', async () => {
+  vi.useFakeTimers()
+  const app = await openDraft()
+  await app.edit({ body: 'first' })
+  await trackSubmit(app.keeper, Promise.resolve())
+  await app.edit({ body: '' })
+  await vi.advanceTimersByTimeAsync(250)
+  expect(app.saved()).toEqual({})
+  await app.edit({ body: 'second' })
+  await app.keeper.discard()
+  expect(app.state.body).toBe('')
+})
+
+test.each(['', 'first'])('an edit long after a success is in no conflict with the baseline %j', async (body) => {
+  vi.useFakeTimers()
+  const app = await openDraft()
+  await app.edit({ body: 'first' })
+  await trackSubmit(app.keeper, Promise.resolve())
+  await vi.advanceTimersByTimeAsync(1000)
+  await app.edit({ body: 'second' })
+  const next = openApp({ title: '', body }, { store: app.store })
+  expect([next.state.body, next.keeper.status.conflicts]).toEqual(['second', []])
+})
+
+test('an offered draft that was never restored has not been sent', async () => {
+  const first = await openDraft()
+  await first.edit({ body: 'waiting' })
+  await first.keeper.destroy()
+  const app = openApp({ title: '', body: '' }, { store: first.store, restore: 'offer' })
+  await app.edit({ title: 'sent' })
+  await trackSubmit(app.keeper, Promise.resolve())
+  expect(first.saved()).toEqual({ body: 'waiting' })
+})
+
+test('with no keeper the promise is passed on', async () => {
+  expect(await trackSubmit(undefined, Promise.resolve('reply'))).toBe('reply')
 })

@@ -69,15 +69,17 @@ export function createPending({ context, mirror, change }: Engine, options: Auto
 
   /** Leaves word for other tabs, which would otherwise see the entry go and return to their old baseline. */
   function leaveReceipts(slots: Set<Slot>): void {
-    const earlier = [...ledger.live].filter((entry) => entry.accepted && slots.has(slotAt(root, entry.path)))
-    ledger.add(undefined, earlier)
-    for (const { path, base, origin } of slots) {
+    ledger.add(
+      undefined,
+      [...ledger.live].filter((entry) => entry.accepted && slots.has(slotAt(root, entry.path))),
+    )
+    for (const { path, base, origins } of slots) {
       const receipt: NewEntry = {
         path,
         version,
         tab: host.tab,
         at: Date.now(),
-        base: [origin!],
+        base: origins!,
         dropped: true,
         accepted: true,
       }

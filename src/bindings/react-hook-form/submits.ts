@@ -2,6 +2,7 @@
 import { get } from 'react-hook-form'
 import type { Engine } from '../../core/keeper.js'
 import { isRecoverable, type StoredEntry } from '../../core/store.js'
+import { dropSent } from '../../core/submitting.js'
 import type { Form, FormEvent } from './form.js'
 
 interface Submit {
@@ -33,7 +34,7 @@ export function watchSubmits({ control }: Form, engine: Engine): () => void {
     if (defaults !== control._defaultValues) doubted = ended
     // A form that its submit handler resets never says how the submit ended.
     const wasReset = !isStopped && names !== control._names && values === control._options.values
-    if (isSuccessful || wasReset) engine.dropSent(entries)
+    if (isSuccessful || wasReset) dropSent(engine, entries)
   }
 
   const { unsubscribe } = control._subjects.state.subscribe({

@@ -1,4 +1,5 @@
-import { useState } from 'react'
+import { useMemo, useState } from 'react'
+import { routeIdentity } from '../../sources/form/identity.js'
 import { keepForm } from '../../sources/form/keep-form.js'
 import type { FormKeeper, FormOptions } from '../../sources/form/types.js'
 import { useDefaults } from './provider.js'
@@ -17,8 +18,11 @@ export function useKeptForm(options: FormOptions = {}): {
   keeper: FormKeeper | undefined
 } {
   const [element, ref] = useState<HTMLElement | null>(null)
+  // A router keeps the element when only a parameter of the route changes.
+  const route = element && !options.key && routeIdentity()
+  const target = useMemo(() => [element, route], [element, route])
   // When the key and the element change together, the old element is still here for one render.
-  const running = useKeeper(useDefaults(options), element, (latest) =>
+  const running = useKeeper(useDefaults(options), target, (latest) =>
     element?.isConnected ? { keeper: keepForm(element, latest) } : undefined,
   )
   return { ref, keeper: running?.keeper }

@@ -2,22 +2,28 @@
 // and the next edit of a field would overwrite what was saved.
 import type { Context } from '../../core/context.js'
 import { slotAt, valueOf } from '../../core/slots.js'
-import { fingerprint } from '../../core/values.js'
+import { equal, fingerprint } from '../../core/values.js'
 import { pageVisit } from './identity.js'
 
-/** Moves each baseline that is known to be outdated on to what the server has accepted since. */
+const MAX_ORIGINS = 8
+
+/** On such a page, moves each baseline that a save has replaced on to what the server accepted. */
 export function updateCachedPage({ ledger, overlay, observers, options: { version = 0 } }: Context): void {
-  const visit = pageVisit()
-  if (visit?.type !== 'back_forward' || visit.transferSize || visit.name !== location.href) return
-  const observer = {
-    read() {
-      observers.delete(observer)
-      for (const entry of ledger.live) {
-        const slot = slotAt(overlay.root, entry.path)
-        if (entry.accepted && entry.version === version && entry.base[0] === fingerprint(slot.base))
-          overlay.moveBase({ slot, value: valueOf(entry) })
-      }
-    },
+  function read(): void {
+    const visit = pageVisit()
+    observers.delete(observer)
+    if (visit?.name !== location.href) return
+    for (const receipt of [...ledger.live].filter((entry) => entry.accepted && entry.version === version)) {
+      const slot = slotAt(overlay.root, receipt.path)
+      const shown = fingerprint(slot.base)
+      slot.origins ??= [...new Set([shown, ...receipt.base])].slice(0, MAX_ORIGINS)
+      if (!receipt.base.includes(shown) || equal(slot.base, valueOf(receipt))) continue
+      // Fresh HTML says that the server has the old value again.
+      if (visit.transferSize) ledger.add({ ...receipt, base: [] }, [receipt])
+      else if (visit.type === 'back_forward') overlay.moveBase({ slot, value: valueOf(receipt) })
+    }
   }
+
+  const observer = { read }
   observers.add(observer)
 }

@@ -1,4 +1,5 @@
 import { KeepError } from '../../core/errors.js'
+import { trackSubmit } from '../../core/submitting.js'
 import type { Awaitable } from '../../core/types.js'
 import { contains, listen, treeOf } from './dom.js'
 import { actionOf, settingOf } from './native-submit.js'
@@ -70,7 +71,7 @@ export function submitWithFetch(keeper: FormKeeper, options: FetchSubmitOptions 
     let response: Response | undefined
     let failure: KeepError | undefined
     try {
-      response = await keeper.submitting(send(toRequest(form, event.submitter)), form)
+      response = await trackSubmit(keeper, send(toRequest(form, event.submitter)), form)
     } catch (cause) {
       failure = cause instanceof KeepError ? cause : new KeepError('submit', String(cause), { cause })
       if (failure.cause instanceof Response) response = failure.cause

@@ -1,18 +1,11 @@
 // The keeper that `keepForm` returns.
 import type { Engine } from '../../core/keeper.js'
-import { followSubmit } from '../../core/submitting.js'
-import type { Outcomes } from './outcomes.js'
 import { isKept } from './scan.js'
 import type { FormSource } from './source.js'
 import type { FormKeeper } from './types.js'
 
 /** Once a page swap has given another address's form a keeper of its own, the handle stands for that one. */
-export function createHandle(
-  engine: Engine,
-  source: FormSource,
-  outcomes: Outcomes,
-  successor: () => FormKeeper | undefined,
-): FormKeeper {
+export function createHandle(engine: Engine, source: FormSource, successor: () => FormKeeper | undefined): FormKeeper {
   const keeper = engine.keeper as unknown as FormKeeper
   const additions: Partial<FormKeeper> = {
     get element() {
@@ -39,8 +32,6 @@ export function createHandle(
         }
       })
     },
-
-    submitting: (request, form) => followSubmit(engine.context, request, { ...outcomes, succeed: outcomes.send(form) }),
   }
 
   const handle = {} as FormKeeper

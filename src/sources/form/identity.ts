@@ -42,6 +42,12 @@ export function pageIdentity(): string {
   return location.pathname + (query && `?${query}`) + (/^#!?\/.|^#![^/]|=/.test(location.hash) ? location.hash : '')
 }
 
+/** The address without its query too, which a page may change as it filters. */
+export const routeIdentity = (): string =>
+  pageIdentity()
+    .replace(/\?[^#]*/g, '')
+    .replace(/#!?\/$/, '')
+
 /** How the browser came to load this document. */
 export const pageVisit = (): PerformanceNavigationTiming | undefined =>
   performance.getEntriesByType?.('navigation')[0] as PerformanceNavigationTiming | undefined

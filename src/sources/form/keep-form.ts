@@ -97,6 +97,7 @@ function attach(target: string | Element, options: FormOptions, isFollowing?: bo
   const { ledger, observers } = engine.context
   observers.add({ read: dropSent, committed: source.recheck, ending: end })
   const outcomes = createOutcomes(engine, source, options, signal)
+  engine.context.beginSubmit = (form) => ({ ...outcomes, succeed: outcomes.send(form) })
   watchNativeSubmit(engine, outcomes, note, signal)
   watchPageSubmits(outcomes, signal)
 
@@ -110,5 +111,5 @@ function attach(target: string | Element, options: FormOptions, isFollowing?: bo
   // The form's errors may not be in the page yet.
   if (ownLanding?.outcome === 'sent') outcomes.doubt()
 
-  return createHandle(engine, source, outcomes, () => successor)
+  return createHandle(engine, source, () => successor)
 }

@@ -1,6 +1,7 @@
 // Drops a draft when its form is sent or reset. Every drop is a guess, so it can be recovered.
 import type { Engine } from '../../core/keeper.js'
 import { isSignInPage } from '../../core/request.js'
+import { allowBase, slotAt } from '../../core/slots.js'
 import type { StoredEntry } from '../../core/store.js'
 import { contains, findAll, listen, treeOf } from './dom.js'
 import { isKept } from './scan.js'
@@ -66,6 +67,7 @@ export function createOutcomes(
 
   /** Drops entries, and leaves their fields showing whatever the app or the browser has put there since. */
   function settle(entries: StoredEntry[], isReset?: boolean): Promise<void> {
+    for (const { path } of entries) allowBase(slotAt(engine.context.overlay.root, path))
     source.awaitPerson()
     if (!signal.aborted) source.sweep()
     const current = engine.context.ledger.live

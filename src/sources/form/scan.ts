@@ -2,7 +2,7 @@
 import { KeepError } from '../../core/errors.js'
 import type { Control, ControlKind } from './controls.js'
 import { attribute, contains, findAll, isForm, treeOf } from './dom.js'
-import { ownNameOf } from './names.js'
+import { lastingId, ownNameOf } from './names.js'
 import { secretOf } from './secrets.js'
 import type { Adapter, FieldFilter, FieldOptions, FieldReason } from './types.js'
 
@@ -97,10 +97,11 @@ export function scan(root: HTMLElement, options: FieldOptions, secretNames: Secr
 
   /** A position is unique only under its anchor. */
   function nameOf(element: HTMLInputElement, prefix: string): string {
-    const own = ownNameOf(element, prefix)
+    const own = ownNameOf(element, prefix, root)
     if (own) return own
     const anchor = element.closest('[id]')
-    const within = anchor && anchor !== root && contains(root, anchor) && attribute(anchor, 'id')
+    const within =
+      anchor && anchor !== root && contains(root, anchor) && lastingId(attribute(anchor, 'id')!, anchor, root)
     const place = prefix + (within ? `${within}/` : '') + element.localName
     counts.set(place, (counts.get(place) ?? 0) + 1)
     return `${place}:${counts.get(place)}`

@@ -82,6 +82,4 @@ export interface FormKeeper extends Keeper<FormValues> {
   readonly element: HTMLElement
   /** Every control, with why it is kept or not. */
   fields(): FieldInfo[]
-  /** As for any keeper. `form` says which of a container's forms was sent. */
-  submitting<Result>(request: PromiseLike<Result>, form?: HTMLFormElement): Promise<Result>
 }

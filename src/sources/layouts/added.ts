@@ -1,8 +1,8 @@
 // Panels that are not the default's. Each has an entry of its own, so that it outlasts an arrangement from a tab
 // that never saw it, and is the same at every breakpoint.
 import { ABSENT, equal, fingerprint, isPlain, valueAt } from '../../core/values.js'
-import { addPanels, repair, toPanels } from './repair.js'
-import { type Area, groupsIn, type Panel, panelsIn } from './tree.js'
+import { toPanels } from './repair.js'
+import type { Panel } from './tree.js'
 import type { Layout, LayoutState } from './types.js'
 
 export interface Added {
@@ -33,18 +33,4 @@ export function isReopened(state: LayoutState, defaults: Layout, id: string, val
     !equal(saved, value) &&
     (equal(value ?? {}, {}) || opened === ABSENT || opened === fingerprint(value))
   )
-}
-
-/** The part of a reading that an earlier one lacks, if any. */
-export function addedTo(before: Layout, after: Layout | undefined): Layout | undefined {
-  const states = new Map([...(after?.states ?? [])].filter(([id]) => !before.states.has(id)))
-  return states.size ? { areas: repair(after!.areas, ({ id }) => states.has(id)), states } : undefined
-}
-
-/** The areas with another layout's panels in them, and in front. */
-export function withPanelsOf({ areas: model, states }: Layout, given: Area[]): Area[] {
-  const areas = repair(given)
-  addPanels(areas, panelsIn(model), model)
-  for (const group of groupsIn(areas)) for (const { id } of group.panels) if (states.has(id)) group.active = id
-  return areas
 }

@@ -22,6 +22,15 @@ function parse(driver: Driver, config: object | string): Layout {
   }
 }
 
+function countPanels(driver: Driver): number {
+  try {
+    return driver.read()?.states.size ?? 0
+  } catch {
+    // An engine that has not started may throw.
+    return 0
+  }
+}
+
 /** Works out each breakpoint's default once, as that may mean building it. */
 function createDefaults(driver: Driver, given: LayoutOptions['default']): (breakpoint: string) => Layout {
   const built = new Map<string, Layout>()
@@ -63,7 +72,8 @@ export function keepLayout<Config extends object>(
   const { signal } = ended
   const queries = Object.entries(options?.breakpoints ?? {}).map(([name, query]) => [name, matchMedia(query)] as const)
   const breakpoint = (): string => queries.find(([, { matches }]) => matches)?.[0] ?? 'default'
-  const defaultsFor = startPopout ? () => EMPTY : createDefaults(driver, options?.default)
+  const defaults = startPopout ? () => EMPTY : createDefaults(driver, options?.default)
+  let panelsAtCall = startPopout ? undefined : countPanels(driver)
   const isReady = (): boolean => !startPopout && document.readyState !== 'loading'
   const source = createLayoutSource(driver, {
     breakpoint: breakpoint(),
@@ -77,6 +87,16 @@ export function keepLayout<Config extends object>(
   const { problems, observers, ledger } = inner.context
   const keeper = inner.keeper as unknown as LayoutKeeper
   let isStarted = false
+
+  /** The first call comes just before the screen is first replaced, and with it any panel that the app has added. */
+  function defaultsFor(name: string): Layout {
+    if (panelsAtCall !== undefined && countPanels(driver) > panelsAtCall)
+      problems.tell(
+        new KeepError('usage', 'opening the layout replaces its panels; add yours after await keeper.ready'),
+      )
+    panelsAtCall = undefined
+    return defaults(name)
+  }
 
   function stateOf(config: object | string): Omit<LayoutState, 'added'> {
     const layout = parse(driver, config)

@@ -4,7 +4,7 @@ import { KeepError, toKeepError } from '../../core/errors.js'
 import { patch } from '../../core/paths.js'
 import type { Changed, Path, Source } from '../../core/types.js'
 import { ABSENT, equal, fingerprint, isPlain, type Plain, valueAt } from '../../core/values.js'
-import { type Added, addedIds, addedTo, isReopened, knownIds, straysIn, withPanelsOf } from './added.js'
+import { type Added, addedIds, isReopened, knownIds, straysIn } from './added.js'
 import { isRearranged, rearrange, withKnown } from './changes.js'
 import { watchGestures } from './gestures.js'
 import { type Arrangement, arrangementOf, forEngine, layoutOf, type Opening, openSaved } from './opening.js'
@@ -41,9 +41,6 @@ export function createLayoutSource(driver: Driver, surroundings: Surroundings): 
   let shown: { arrangement: Arrangement; screen: Layout; opening: Opening; unopened?: unknown } | undefined
   let isHeld = false
   let isLookDue = false
-  /** The screen as the keeper found it, and the panels that the app added to that before the layout was shown. */
-  let found = read()
-  let early: Layout | undefined
 
   const savedAt = (...path: Path): unknown => valueAt(state, path)
 
@@ -78,8 +75,7 @@ export function createLayoutSource(driver: Driver, surroundings: Surroundings): 
 
   /** What the default adds to the state is a baseline. Within a restore, the keeper finds that out by itself. */
   function show(tell?: Changed['baseline']): void {
-    if (found) early = addedTo(found, read())
-    found = shown = undefined
+    shown = undefined
     const defaults = surroundings.defaultsFor(breakpoint)
     const stateOf = (id: string): unknown =>
       savedAt('panels', id) === ABSENT ? defaults.states.get(id) : savedAt('panels', id)
@@ -148,23 +144,6 @@ export function createLayoutSource(driver: Driver, surroundings: Surroundings): 
     if (reopened.length && !showStates(reopened)) showSafely()
   }
 
-  /** Opening has replaced those panels, so they are added again, as an edit. */
-  function addEarly(): void {
-    const added = early
-    early = undefined
-    if (!added || !shown) return
-    const { screen, opening } = shown
-    const stateOf = (id: string): unknown => (added.states.has(id) ? added.states.get(id) : opening.stateOf(id))
-    try {
-      driver.load(layoutOf(withPanelsOf(added, screen.areas), { ...opening, stateOf }), opening.defaults)
-    } catch (thrown) {
-      showSafely()
-      return report(toKeepError(thrown, 'callback'))
-    }
-    for (const id of added.states.keys()) screen.states.delete(id)
-    look()
-  }
-
   function lookSoon(): void {
     if (isLookDue) return
     isLookDue = true
@@ -208,9 +187,7 @@ export function createLayoutSource(driver: Driver, surroundings: Surroundings): 
     },
 
     start() {
-      if (signal.aborted) return
-      if (!shown) showSafely()
-      addEarly()
+      if (!shown && !signal.aborted) showSafely()
     },
 
     inOneGo(work) {

@@ -7,7 +7,7 @@ import { createKeeper } from '../../keep.js'
 import { startListeners } from '../../page/tabs.js'
 import { enginesAround } from '../form/around.js'
 import { member } from '../form/dom.js'
-import { findRoot, formIdentity, pageIdentity, pageVisit } from '../form/identity.js'
+import { findRoot, formIdentity, pageIdentity, pageVisit, routeIdentity } from '../form/identity.js'
 import { keeperLinks } from '../form/links.js'
 import { checkFieldOptions, hasNoControls, isKept, isSecret } from '../form/scan.js'
 import { undoRefills } from '../form/refills.js'
@@ -33,9 +33,6 @@ function hasOwnKeeper(element: Element): boolean {
   return everKept.has(element)
 }
 
-/** An address without its query, which a page may change as it filters. */
-const routeOf = (address: string): string => address.replace(/\?[^#]*/g, '').replace(/#!?\/$/, '')
-
 /** Whether the address points at a place in the page, where the person expects to be taken. */
 const isLinkedInto = (): boolean => pageVisit()?.type === 'navigate' && !!document.querySelector(':target')
 
@@ -51,9 +48,9 @@ export function keepPage(target?: string | Element, options: PageOptions = {}): 
   const root = findRoot(target ?? globalThis.document?.documentElement)
   checkFieldOptions(options)
   const { only, exclude, adapters = [], waitFor } = options
-  const route = routeOf(pageIdentity())
+  const route = routeIdentity()
   const address = options.ignoreQuery ? route : pageIdentity()
-  const hasLeft = (): boolean => routeOf(pageIdentity()) !== route
+  const hasLeft = (): boolean => routeIdentity() !== route
   const ended = new AbortController()
   const { signal } = ended
   const leaving = new MutationObserver(() => hasLeft() && engine.keeper.destroy())

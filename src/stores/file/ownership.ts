@@ -36,7 +36,7 @@ export function createOwnership(key: string | undefined): Ownership {
       const named = namedOwner(json)
       if (named) return named
       const recorded = bytes && recordedOwner(place)
-      if (isFree(recorded) && recorded.key === (key ?? recorded.key)) return (first = recorded)
+      if (isFree(recorded)) return (first = recorded)
       // A user who saved nothing leaves no claim behind for the next one to be filed under.
       if (first?.scope && candidate && candidate.scope !== first.scope && !Object.keys(json).length) first = undefined
       if (!isFree(first)) first = isFree(candidate) && candidate.key === (key ?? candidate.key) ? candidate : undefined
