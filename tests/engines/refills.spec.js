@@ -74,3 +74,29 @@ test('an edit that autosave had not sent is sent after a reload', async ({ open,
   await tab.run(() => saver.flush())
   await eventually(() => saved).toEqual({ a: 'unsent' })
 })
+
+test('Back to HTML from the HTTP cache shows what autosave has saved since', async ({ site, newTab }) => {
+  let saved = 'first'
+  const start = `${keepWith()}; window.saver = autosave(keeper, { save: ({ a }) => fetch('/save', { method: 'POST', body: a }) })`
+  site.route('/save', ({ body }) => ((saved = body), { status: 204 }))
+  site.route('/post', () => ({
+    ...site.page(FORM.replace('name="a"', `name="a" value="${saved}"`), start),
+    headers: { 'cache-control': 'max-age=600' },
+  }))
+  site.route('/away', site.other('Away'))
+  const tab = await newTab('/post')
+  await tab.type('[name=a]', ' second')
+  await tab.run(() => saver.flush().then(() => {}))
+  // Replacing the page ends it, so that it cannot come back from the back/forward cache.
+  await tab.run(() => history.pushState(null, '', '/later'))
+  await tab.leaveBy(() => tab.run(() => void setTimeout(() => location.replace('/away'))))
+  await tab.leaveBy(() => tab.go(-1))
+  await tab.shows({ a: 'first second', b: '' })
+  expect(
+    await tab.run(() => [
+      $('[name=a]').defaultValue,
+      saver.status.pending,
+      performance.getEntriesByType('navigation')[0].type,
+    ]),
+  ).toEqual(['first', false, 'back_forward'])
+})
