@@ -2,7 +2,7 @@
 import type { Submit } from './context.js'
 import { type Engine, engineOf } from './keeper.js'
 import { isSignInPage } from './request.js'
-import { allowBase, slotAt, valueOf } from './slots.js'
+import { allowBase, intended, type Slot, slotAt, valueOf } from './slots.js'
 import { quietly, type Steps } from './steps.js'
 import type { StoredEntry } from './store.js'
 import { later } from './timers.js'
@@ -28,13 +28,16 @@ function redirectOf(result: unknown): string | undefined {
 const thrownRedirect = (thrown: unknown): string | undefined =>
   /^NEXT_REDIRECT;\w+;([^;]*)/.exec((thrown as { digest: string } | undefined)?.digest ?? '')?.[1]
 
+function adopt(slot: Slot, sent: StoredEntry): void {
+  allowBase(slot)
+  slot.base = valueOf(sent)
+}
+
 /** Drops entries recoverably, and leaves their values on screen as the baseline. */
 export function dropSent({ context, drop }: Engine, entries: StoredEntry[]): Promise<void> {
   for (const entry of entries) {
     const slot = slotAt(context.overlay.root, entry.path)
-    if (slot.shown !== entry) continue
-    allowBase(slot)
-    slot.base = valueOf(entry)
+    if (slot.shown === entry) adopt(slot, entry)
   }
   return drop(entries)
 }
@@ -51,13 +54,19 @@ function beginSubmit(engine: Engine): Submit {
 
   async function succeed(): Promise<void> {
     const entries = await noted
-    const before = entries
-      .map(({ path }) => slotAt(overlay.root, path))
-      .map((slot) => ({ slot, path: slot.path, value: slot.base }))
-    const takeReset = (): void => overlay.rebase(before.filter(({ slot, value }) => equal(slot.screen, value)))
-    await dropSent(engine, entries)
-    // With autosave the baseline is what the server has, whatever the screen shows.
-    if (!context.saver) later(() => quietly(engine.change(takeReset)), RESET_WITHIN)
+    // With autosave the baseline is what the server has, so a reset is an edit to send.
+    if (context.saver) return dropSent(engine, entries)
+    const sent = entries.map((entry) => [slotAt(overlay.root, entry.path), entry] as const)
+    const resets: StoredEntry[] = []
+    // For a moment the old baseline stays behind the screen, so that going back to it is no change.
+    for (const [slot, entry] of sent) {
+      if (slot.shown === entry) slot.shown = slot.next = undefined
+      else if (equal(intended(slot), slot.base)) resets.push(...slot.entries)
+    }
+    later(() => {
+      for (const [slot, entry] of sent) if (!slot.shown && equal(slot.screen, valueOf(entry))) adopt(slot, entry)
+    }, RESET_WITHIN)
+    return engine.drop([...new Set([...entries, ...resets])])
   }
 
   const noted = quietly(note())

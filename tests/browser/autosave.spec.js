@@ -265,9 +265,13 @@ test.describe('Back', () => {
     await expect(page.locator('[name=title]')).toHaveValue('first')
   })
 
-  test('shows what a later page of the same record has saved', async ({ page, site }) => {
+  test("shows what a later page has saved, rather than the browser's refill", async ({ page, site }) => {
     const api = serveApp(site)
-    api.keeping = "key: 'post'"
+    // With this listener, Chromium has noted the fields by the time that the page goes.
+    await page.addInitScript(() => addEventListener('unload', () => {}))
+    // It refills the form after the keeper has started, and before the store answers.
+    api.keeping = `key: 'post', store: ((inner, shown) => ({ ...inner, read: (...input) => shown.then(() => inner.read(...input)) }))(
+      indexedDbStore(), new Promise((resolve) => addEventListener('pageshow', resolve)))`
     for (const [path, text] of Object.entries({ '/?tab=a': 'one', '/?tab=b': ' two' })) {
       await site.visit(page, path)
       await type(page, '[name=title]', text)
@@ -275,7 +279,9 @@ test.describe('Back', () => {
       await committed(page)
     }
     await page.goBack()
-    await expect(page.locator('[name=title]')).toHaveValue('one two')
+    await ready(page)
+    await type(page, '[name=title]', '!')
+    await expect.poll(() => api.record.title).toBe('one two!')
   })
 
   test('to fresh HTML believes it, also if someone has put the old value back', async ({ page, site }) => {

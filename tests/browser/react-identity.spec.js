@@ -16,7 +16,7 @@ onEachStack(() => {
       window.keeper = keeper
       return <form ref={ref}>
         <Field label="Title" /><Field label="Body" /><section><h2>Reply</h2><div><Field label="Title" /></div></section>
-        <div role="radiogroup" aria-label="Urgent"><input type="radio" name={useId()} value="yes" /></div>
+        <label>Urgent</label><div role="radiogroup"><input type="radio" name={useId()} value="yes" /></div>
         <div role="group" id={useId()} aria-label="Copies"><input type="checkbox" /></div>
       </form>
     }

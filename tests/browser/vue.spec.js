@@ -403,6 +403,27 @@ test.describe('v-keep', () => {
     await expectDrafts(page, { '/ form': { text: 'for one' }, '/two form': { text: 'for two' } })
   })
 
+  test('with no key, pages that are kept alive or fading out each keep their own draft', async ({ mount, page }) => {
+    await mount(
+      '<Transition :css="false" @leave="() => {}"><KeepAlive><component :is="pages[path]" /></KeepAlive></Transition>',
+      () => {
+        const path = ref('/')
+        const view = (name) => ({
+          template: `<form v-keep :title="path"><input name="text" class="${name}"></form>`,
+          setup: () => ({ path }),
+        })
+        const go = (next) => (history.pushState(null, '', next), (path.value = next), nextTick())
+        return { path, go, pages: { '/': view('one'), '/two': view('two') } }
+      },
+    )
+    await type(page, '.one', 'for one')
+    await page.evaluate(() => app.go('/two'))
+    await type(page, '.two', 'for two')
+    await page.evaluate(() => app.go('/'))
+    await type(page, '.one', '!')
+    await expectDrafts(page, { '/ form': { text: 'for one!' }, '/two form': { text: 'for two' } })
+  })
+
   test('false switches it off, and rendering anew starts no other keeper', async ({ mount, page }) => {
     await mount(
       `<form v-keep="isOn && { key: 'form', onKeeper: () => made.push(1) }"><input name="text" v-model="text"></form>`,

@@ -1,3 +1,4 @@
+import fc from 'fast-check'
 import { memoryStore, sync, trackSubmit } from 'keepstate'
 import { afterEach, expect, test, vi } from 'vitest'
 import { gate, openApp, savedValues, settle } from '../support/app.js'
@@ -90,8 +91,8 @@ test('a reset after a success is no draft, and the next message is in no conflic
   await app.edit({ body: 'first' })
   await trackSubmit(app.keeper, Promise.resolve())
   await app.edit({ body: '' })
-  await vi.advanceTimersByTimeAsync(250)
   expect(app.saved()).toEqual({})
+  await vi.advanceTimersByTimeAsync(250)
   await app.edit({ body: 'second' })
   await app.keeper.discard()
   expect(app.state.body).toBe('')
@@ -120,4 +121,50 @@ test('an offered draft that was never restored has not been sent', async () => {
 
 test('with no keeper the promise is passed on', async () => {
   expect(await trackSubmit(undefined, Promise.resolve('reply'))).toBe('reply')
+})
+
+test('a reset that comes before the promise resolves is no draft either', async () => {
+  const app = await openDraft()
+  await app.edit({ body: 'first' })
+  await trackSubmit(
+    app.keeper,
+    Promise.resolve().then(() => app.edit({ body: '' })),
+  )
+  expect([app.saved(), app.state.body]).toEqual([{}, ''])
+})
+
+test('going back to the old value later is an edit', async () => {
+  vi.useFakeTimers()
+  const app = await openDraft()
+  await app.edit({ body: 'first' })
+  await trackSubmit(app.keeper, Promise.resolve())
+  await vi.advanceTimersByTimeAsync(250)
+  await app.edit({ body: '' })
+  expect(app.saved()).toEqual({ body: '' })
+})
+
+test('whatever was edited, typed now or restored, a success leaves the screen as it is and no draft', async () => {
+  vi.useFakeTimers()
+  const objectOf = (value) =>
+    fc.array(fc.tuple(fc.constantFrom('a', 'b'), value), { maxLength: 2 }).map(Object.fromEntries)
+  const leaf = fc.constantFrom(null, 1, 'text', [1])
+  const state = objectOf(fc.oneof(leaf, objectOf(fc.oneof(leaf, objectOf(leaf)))))
+  const property = fc.asyncProperty(state, state, state, fc.boolean(), async (initial, first, sent, isRestored) => {
+    const store = memoryStore()
+    let app = openApp(initial, { store })
+    for (const next of [first, sent]) await app.edit(() => structuredClone(next))
+    if (isRestored) {
+      await app.keeper.destroy()
+      app = openApp(initial, { store })
+    }
+    await trackSubmit(app.keeper, Promise.resolve())
+    expect(app.state).toEqual(sent)
+    await vi.advanceTimersByTimeAsync(250)
+    await app.keeper.restore()
+    expect([app.state, savedValues(store), app.errors]).toEqual([sent, {}, []])
+    await app.edit(() => structuredClone(first))
+    await app.keeper.discard()
+    expect(app.state).toEqual(sent)
+  })
+  await fc.assert(property, { seed: 1, numRuns: 300 })
 })

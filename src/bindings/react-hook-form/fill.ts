@@ -15,10 +15,13 @@ export interface FillOptions {
   shouldValidate?: boolean
 }
 
+export const isSaving = ({ saver }: Context): boolean | undefined =>
+  (saver as Saver<unknown> | undefined)?.status.saving
+
 export function fill(form: Form, context: Context, shown: Plain, wanted: Plain, options: FillOptions): void {
   const { control } = form
   const { shouldDirty = true, shouldTouch, shouldValidate } = options
-  const isReply = (context.saver as Saver<unknown> | undefined)?.status.saving
+  const isReply = isSaving(context)
 
   const within = (path: Path, before: Plain | undefined, after: Plain): [string, unknown][] =>
     Object.keys({ ...before, ...after }).flatMap((key) => differences([...path, key], before?.[key], after[key]))

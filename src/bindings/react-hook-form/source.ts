@@ -1,7 +1,6 @@
 // A form as a source. It holds a copy of the values that changes only by what the form announces, because the
 // form also fills in and removes values silently as fields mount, and those are no edits.
 import { get, set } from 'react-hook-form'
-import type { Saver } from '../../addons/autosave/types.js'
 import type { Engine } from '../../core/keeper.js'
 import { slotAt, slotsIn, valueOf } from '../../core/slots.js'
 import type { Changed, KeepOptions, Path } from '../../core/types.js'
@@ -9,7 +8,7 @@ import { ABSENT, equal, type Plain } from '../../core/values.js'
 import { createKeeper } from '../../keep.js'
 import { holdingCards } from '../../sources/form/secrets.js'
 import { watchCaret } from './caret.js'
-import { fill, type FillOptions } from './fill.js'
+import { fill, type FillOptions, isSaving } from './fill.js'
 import { afterListeners, fieldAt, type Form, type FormEvent, scriptedLists, toPath } from './form.js'
 import { createSecrets } from './secrets.js'
 import { watchSubmits } from './submits.js'
@@ -107,7 +106,7 @@ export function keepHookForm(form: Form, options: KeepOptions<unknown> & SourceO
   /** What the new data contains stops being a draft, and the rest goes back on top before React can render. */
   function showDraftAgain(): void {
     // Data that comes during a save may be optimistic, and only the answer can end what was sent.
-    const slots = (context.saver as Saver<unknown> | undefined)?.status.saving ? [] : slotsIn(overlay.root)
+    const slots = isSaving(context) ? [] : slotsIn(overlay.root)
     engine.drop(slots.flatMap(({ entries, base }) => entries.filter((entry) => equal(valueOf(entry), base))))
     restoreCaret()
   }

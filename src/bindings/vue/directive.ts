@@ -1,5 +1,5 @@
-import type { DirectiveBinding, ObjectDirective } from 'vue'
-import { routeIdentity } from '../../sources/form/identity.js'
+import type { ComponentInternalInstance, DirectiveBinding, ObjectDirective } from 'vue'
+import { isFromOtherRoute } from '../../sources/form/identity.js'
 import { keepForm } from '../../sources/form/keep-form.js'
 import { fillForm, readForm } from '../../sources/form/transfer.js'
 import type { FormKeeper, FormOptions } from '../../sources/form/types.js'
@@ -13,7 +13,6 @@ interface DirectiveOptions extends FormOptions {
 type Value = DirectiveOptions | string | false | null | undefined
 
 const keepers = new WeakMap<Element, FormKeeper | undefined>()
-const routes = new WeakMap<Element, unknown>()
 
 const optionsOf = (value: Value = {}): DirectiveOptions | false | null =>
   typeof value === 'string' ? { key: value } : value
@@ -23,19 +22,15 @@ function hasMoved({ value, oldValue }: DirectiveBinding<Value>): boolean {
   return now && before ? now.key !== before.key || now.scope !== before.scope : now !== before
 }
 
-/** The default key goes by the route, and a router keeps the element when only a parameter of that changes. */
-const routeOf = ({ value }: DirectiveBinding<Value>): unknown =>
-  (optionsOf(value) as FormOptions | null)?.key || routeIdentity()
-
-const isOutdated = (element: Element, binding: DirectiveBinding<Value>): boolean =>
-  hasMoved(binding) || routes.get(element) !== routeOf(binding)
-
-function attach(element: HTMLElement, binding: DirectiveBinding<Value>): void {
-  const options = optionsOf(binding.value)
-  routes.set(element, routeOf(binding))
+function attach(element: HTMLElement, { value }: DirectiveBinding<Value>): void {
+  const options = optionsOf(value)
   keepers.set(element, options ? keepForm(element, options) : undefined)
   if (options) options.onKeeper?.(keepers.get(element)!)
 }
+
+/** A component that KeepAlive has put away still renders when the route changes. */
+const isAway = (instance: ComponentInternalInstance | null | undefined): unknown =>
+  instance && (instance.isDeactivated || isAway(instance.parent))
 
 const detach = (element: HTMLElement): void => void keepers.get(element)?.destroy()
 
@@ -49,14 +44,16 @@ export const vKeep: ObjectDirective<HTMLElement, Value> = {
   mounted: attach,
   beforeUnmount: detach,
   // The old keeper ends while the controls still show its record.
-  beforeUpdate: (element, binding) => isOutdated(element, binding) && detach(element),
+  beforeUpdate: (element, binding) => hasMoved(binding) && detach(element),
 
   updated(element, binding) {
-    if (!isOutdated(element, binding)) return
     const previous = keepers.get(element)
+    // A router keeps the element when only a parameter changes. The new keeper takes over from the old.
+    if (!hasMoved(binding))
+      return previous && isFromOtherRoute(element) && !isAway(binding.instance?.$) && attach(element, binding)
     const options = optionsOf(binding.oldValue) as FormOptions
     const next = optionsOf(binding.value)
-    if (previous && next && hasMoved(binding))
+    if (previous && next)
       takeBack(previous, next.scope, readForm(element, options), (baseline) => fillForm(element, baseline, options))
     attach(element, binding)
   },

@@ -22,12 +22,20 @@ function describe(root: Element): string {
   return action ? `${label}>${action.split(/[?#;]/)[0]}` : label
 }
 
+/** The route that each form with a default key was kept at. */
+const routes = new WeakMap<Element, string | undefined>()
+
+export const noteRoute = (root: Element, key: unknown): void => void routes.set(root, key ? undefined : routeIdentity())
+
+/** Whether a form has its key from another route, as one that a router reuses, hides or is fading out. */
+export const isFromOtherRoute = (root: Element): unknown => routes.get(root) && routes.get(root) !== routeIdentity()
+
 /** Tells a form from the others on its page, and stays the same when it comes back under another address. */
 export function formIdentity(root: HTMLElement): string {
   const identity = describe(root)
   const { host } = treeOf(root) as unknown as Partial<ShadowRoot>
   const index = findAll(treeOf(root), member(root, 'localName'))
-    .filter((other) => describe(other) === identity)
+    .filter((other) => describe(other) === identity && (other === root || !isFromOtherRoute(other)))
     .indexOf(root)
   return (host ? `${formIdentity(host as HTMLElement)}/` : '') + (index > 0 ? `${identity}:${index + 1}` : identity)
 }

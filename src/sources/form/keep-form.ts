@@ -5,7 +5,7 @@ import { createKeeper } from '../../keep.js'
 import { updateCachedPage } from './cached-page.js'
 import { attribute, listen, member } from './dom.js'
 import { createHandle } from './handle.js'
-import { findRoot, formIdentity, pageIdentity } from './identity.js'
+import { findRoot, formIdentity, noteRoute, pageIdentity } from './identity.js'
 import { keeperLinks } from './links.js'
 import { noteName, readLanding, watchNativeSubmit } from './native-submit.js'
 import { createOutcomes } from './outcomes.js'
@@ -32,6 +32,7 @@ export function keepForm(target: string | Element, options: FormOptions = {}): F
 function attach(target: string | Element, options: FormOptions, isFollowing?: boolean): FormKeeper {
   const firstRoot = findRoot(target)
   checkFieldOptions(options)
+  noteRoute(firstRoot, options.key)
   const identity = formIdentity(firstRoot)
   const note = noteName(options.scope, identity)
   const landing = readLanding(note, firstRoot)
@@ -105,7 +106,7 @@ function attach(target: string | Element, options: FormOptions, isFollowing?: bo
   successions.add(giveWay)
   reportUnsaved(engine.context, source, signal)
   undoRefills(engine, source, signal)
-  updateCachedPage(engine.context)
+  updateCachedPage(engine, source, signal)
   engine.start()
   if (ownLanding?.outcome === 'rejected' && ownLanding.wasDropped) engine.keeper.recover()
   // The form's errors may not be in the page yet.

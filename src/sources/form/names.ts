@@ -33,9 +33,11 @@ function headingOf(element: Element, root: Element): Element | undefined {
 export function lastingId(id: string, labelled: Element | null, root: Element): string {
   if (!labelled || !GENERATED.test(id)) return id
   if (captions.get(labelled)?.[0] !== id) {
+    const before = labelled.previousElementSibling
     const label =
       (labelled as HTMLInputElement).labels?.[0] ??
-      treeOf(labelled).getElementById?.(attribute(labelled, 'aria-labelledby')?.split(' ')[0] ?? '')
+      treeOf(labelled).getElementById?.(attribute(labelled, 'aria-labelledby')?.split(' ')[0] ?? '') ??
+      (before instanceof HTMLLabelElement && !before.control ? before : undefined)
     const own = wordsOf(label, labelled) || attribute(labelled, 'aria-label') || attribute(labelled, 'placeholder')
     const heading = wordsOf(headingOf(labelled, root), labelled)
     captions.set(labelled, [id, own ? (heading && heading !== own ? `${heading}/${own}` : own) : id])
