@@ -13,10 +13,11 @@ onEachStack(() => {
     }
     function Form() {
       const { ref, keeper } = useKeptForm({ key: 'form' })
+      const noteId = useId()
       window.keeper = keeper
       return <form ref={ref}>
         <Field label="Title" /><Field label="Body" /><section><h2>Reply</h2><div><Field label="Title" /></div></section>
-        <label>Urgent</label><div role="radiogroup"><input type="radio" name={useId()} value="yes" /></div>
+        <label htmlFor={noteId}>Note</label><p><input id={noteId} /></p><label>Urgent</label><div role="radiogroup"><input type="radio" name={useId()} value="yes" /></div>
         <div role="group" id={useId()} aria-label="Copies"><input type="checkbox" /></div>
       </form>
     }
@@ -30,10 +31,18 @@ onEachStack(() => {
     const texts = ['one', 'two', 'three']
     for (const name of ['Search', 'Write']) await page.getByRole('button', { name }).click()
     for (const [index, text] of texts.entries()) await type(page, `form textarea >> nth=${index}`, text)
+    await type(page, 'p input', 'four')
     for (const kind of ['radio', 'checkbox']) await page.check(`[type=${kind}]`)
     await expect
       .poll(() => draft(page))
-      .toEqual({ Title: 'one', Body: 'two', 'Reply/Title': 'three', Urgent: 'yes', 'Copies/input:1': true })
+      .toEqual({
+        Title: 'one',
+        Body: 'two',
+        'Reply/Title': 'three',
+        Note: 'four',
+        Urgent: 'yes',
+        'Copies/input:1': true,
+      })
     await page.reload()
     await page.getByRole('button', { name: 'Write' }).click()
     for (const [index, text] of texts.entries()) await expect(page.locator('textarea').nth(index)).toHaveValue(text)

@@ -6,10 +6,10 @@ import { exported, sizeOf } from '../support/size.js'
 // and `layouts` what it wraps from that entry.
 const BUDGETS = [
   { name: 'keep', target: 8000, limit: 14_450 },
-  { name: 'keepForm', target: 13_000, limit: 25_800 },
+  { name: 'keepForm', target: 13_000, limit: 25_950 },
   { name: 'autosave', over: 'keep', target: 4000 },
   { from: 'keepstate/react', over: 'keep, keepForm, autosave, memoryStore', target: 2000 },
-  { from: 'keepstate/react-hook-form', over: 'keep, autosave, undo', target: 2000, limit: 5300 },
+  { from: 'keepstate/react-hook-form', over: 'keep, autosave, undo', target: 2000, limit: 5350 },
   { name: 'useFormDraft', from: 'keepstate/react-hook-form', over: 'keep', target: 2000, limit: 4550 },
   {
     from: 'keepstate/vue',

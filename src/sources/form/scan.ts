@@ -2,7 +2,7 @@
 import { KeepError } from '../../core/errors.js'
 import type { Control, ControlKind } from './controls.js'
 import { attribute, contains, findAll, isForm, treeOf } from './dom.js'
-import { lastingId, ownNameOf } from './names.js'
+import { createNames } from './names.js'
 import { secretOf } from './secrets.js'
 import type { Adapter, FieldFilter, FieldOptions, FieldReason } from './types.js'
 
@@ -93,15 +93,15 @@ export function scan(root: HTMLElement, options: FieldOptions, secretNames: Secr
   const chrome = adapters.flatMap(({ ignore }) => ignore ?? []).join()
   const result: Scan = { controls: [], shadowRoots: [], undefinedTags: new Set() }
   const counts = new Map<string, number>()
+  const { ownNameOf, lastingId } = createNames(root)
   const formId = isForm(root) && attribute(root, 'id')
 
   /** A position is unique only under its anchor. */
   function nameOf(element: HTMLInputElement, prefix: string): string {
-    const own = ownNameOf(element, prefix, root)
+    const own = ownNameOf(element, prefix)
     if (own) return own
     const anchor = element.closest('[id]')
-    const within =
-      anchor && anchor !== root && contains(root, anchor) && lastingId(attribute(anchor, 'id')!, anchor, root)
+    const within = anchor && anchor !== root && contains(root, anchor) && lastingId(attribute(anchor, 'id')!, anchor)
     const place = prefix + (within ? `${within}/` : '') + element.localName
     counts.set(place, (counts.get(place) ?? 0) + 1)
     return `${place}:${counts.get(place)}`
