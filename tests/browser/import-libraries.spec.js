@@ -34,6 +34,9 @@ async function expectImported(page, values = FILLED, edits = EDITS) {
   ])
 }
 
+/** An example from the manual, which the page waits for before it is ready. */
+const awaited = (text) => example(text).replace(/^importDraft/m, 'await $&')
+
 const oldItems = async (page, storage) =>
   Object.fromEntries(Object.entries(await items(page, storage)).filter(([name]) => !name.startsWith('keepstate')))
 
@@ -42,7 +45,7 @@ test('saveform, as the manual shows it: edits come along, and the old item stays
   await deploy(body, `${SAVEFORM}saveform('#application')`)
   await fill(page)
   const before = await items(page)
-  await deploy(body, withImporters(example('fromSaveform()')))
+  await deploy(body, withImporters(awaited('fromSaveform()')))
   expect([await shown(page), await draft(page), await oldItems(page)]).toEqual([[...FILLED, 'Go'], EDITS, before])
   await reload(page)
   await expect.poll(() => shown(page)).toEqual([...FILLED, 'Go'])
@@ -93,7 +96,7 @@ test('Garlic.js on controls outside a form, as the manual shows it for keepPage'
   await deploy(GARLIC + body, "jQuery('input').garlic()")
   await type(page, 'input:nth-child(2)', 'loose')
   await page.click('[type=checkbox]')
-  await deploy(body, withImporters(example('keepPage(')))
+  await deploy(body, withImporters(awaited('keepPage(')))
   expect(await shown(page)).toEqual(['', 'loose', true])
 })
 
@@ -105,7 +108,7 @@ test('zustand persist, as the manual shows it', async ({ page, deploy }) => {
   const input = bound('useSettings.getState().name', 'useSettings.setState({ name: value })')
   await deploy('<input>', `${STORES}const useSettings = create(persist(${state}, { name: 'settings' }))\n${input}`)
   await type(page, 'input', 'Ada')
-  const script = `${STORES}const useSettings = create(${state})\n${input}${example('fromZustandPersist')}`
+  const script = `${STORES}const useSettings = create(${state})\n${input}${awaited('fromZustandPersist')}`
   await deploy('<input>', withImporters(script))
   expect([await page.evaluate(() => read()), await draft(page), await oldItems(page)]).toEqual([
     'Ada',
@@ -128,7 +131,7 @@ test('redux-persist, as the manual shows it', async ({ page, deploy }) => {
   await page.evaluate(() => persistor.flush())
   const store =
     'const store = configureStore({ reducer, enhancers: (defaults) => defaults().concat(reduxEnhancer()) })\n'
-  await deploy('<input>', withImporters(reducer + store + example('fromReduxPersist')))
+  await deploy('<input>', withImporters(reducer + store + awaited('fromReduxPersist')))
   expect([await page.evaluate(() => read()), await draft(page)]).toEqual([
     { cart: { note: 'Ring twice', items: [] }, settings: { theme: 'light' } },
     { 'cart.note': 'Ring twice' },

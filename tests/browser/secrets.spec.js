@@ -190,8 +190,11 @@ test('an automatic version with the first digits of a card number goes once the 
     form('<textarea name="note"></textarea>'),
     "window.keeper = keepForm('#form'); window.saved = versions(keeper, { interval: 20 })",
   )
+  // A version can go between being listed and being read.
   const notes = () =>
-    page.evaluate(async () => Promise.all((await saved.list()).map(async ({ id }) => (await saved.preview(id)).note)))
+    page.evaluate(async () =>
+      Promise.all((await saved.list()).map(({ id }) => saved.preview(id).then(({ note }) => note, String))),
+    )
   await page.fill('textarea', 'Pay')
   await expect.poll(notes).toEqual(['Pay'])
   await page.evaluate(async () => saved.rename((await saved.list())[0].id, 'Kept'))
@@ -199,5 +202,5 @@ test('an automatic version with the first digits of a card number goes once the 
   await expect.poll(notes).toEqual(['Pay 4111 1111 1111 111', 'Pay'])
   await type(page, 'textarea', '1')
   await expect.poll(notes).toEqual(['Pay ', 'Pay'])
-  expect(JSON.stringify(await records(page))).not.toContain('4111 1')
+  await expect.poll(async () => JSON.stringify(await records(page))).not.toContain('4111 1')
 })
