@@ -31,6 +31,8 @@ export const records = (page) =>
       new Promise((resolve, reject) =>
         Object.assign(request, { onsuccess: () => resolve(request.result), onerror: reject }),
       )
+    // Opening it ahead of the library would make an empty one.
+    if (!(await indexedDB.databases()).some(({ name }) => name === 'keepstate')) return []
     const database = await done(indexedDB.open('keepstate'))
     const found = await done(database.transaction('entries').objectStore('entries').getAll())
     database.close()
