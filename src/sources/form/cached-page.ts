@@ -21,9 +21,8 @@ export function updateCachedPage({ context, change }: Engine, source: FormSource
     observers.delete(observer)
     // Just before `pageshow`, Chromium silently puts back what the fields showed, which may be outdated too.
     if (isCached) source.sweep()
-    for (const receipt of [...ledger.live].filter(
-      ({ accepted, version }) => accepted && version === (options.version ?? 0),
-    )) {
+    const receipts = [...ledger.live].filter(({ accepted, version }) => accepted && version === (options.version ?? 0))
+    for (const receipt of receipts) {
       const slot = slotAt(overlay.root, receipt.path)
       const shown = fingerprint(slot.base)
       slot.origins ??= [...new Set([shown, ...receipt.base])].slice(0, MAX_ORIGINS)
